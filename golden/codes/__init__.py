@@ -1,0 +1,8 @@
+"""Binary LDPC codes: the standards, users' own matrices and seeded random ones."""
+
+from .code import Code
+from .generate import gallager_code, random_code
+from .load import load_code
+from .names import catalogue
+
+__all__ = ["Code", "catalogue", "gallager_code", "load_code", "random_code"]

@@ -1,0 +1,57 @@
+"""Sets of columns as users write them and as descriptions store them."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError
+from .limits import MAX_EDGES
+
+Columns = str | Sequence[int] | NDArray[Any]
+
+
+def as_columns(columns: Columns | None, n: int) -> NDArray[np.int64]:
+    """Columns to puncture, from numbers or from text such as `0:54,100,-128:`."""
+    if isinstance(columns, str):
+        return np.concatenate([_span(part, n) for part in columns.split(",")])
+    chosen = np.asarray([] if columns is None else columns)
+    if chosen.ndim != 1 or (chosen.size and chosen.dtype.kind not in "iu"):
+        raise InputError("give the punctured columns as a list of column numbers, counted from 0")
+    outside = chosen[(chosen < -n) | (chosen >= n)]
+    if outside.size:
+        raise InputError(f"cannot puncture column {outside[0]}: H has columns 0 to {n - 1}")
+    return chosen.astype(np.int64) % n
+
+
+def _span(text: str, n: int) -> NDArray[np.int64]:
+    match = re.fullmatch(r"(-?\d{1,12})|(-?\d{1,12})?:(-?\d{1,12})?", text.strip())
+    if not match:
+        raise InputError(
+            f"cannot puncture {text!r}: give columns counted from 0 and ranges that leave out "
+            "their end, such as 0:54,100 or -128: for the last 128"
+        )
+    if match[1]:
+        return as_columns([int(match[1])], n)
+    start, stop = int(match[2] or 0), int(match[3] or n)
+    span = np.arange(n)[start:stop]
+    if max(abs(start), abs(stop)) > n or not span.size:
+        raise InputError(f"cannot puncture {text!r}: give a range inside 0:{n} that is not empty")
+    return span
+
+
+def as_runs(columns: NDArray[Any]) -> list[list[int]]:
+    """Consecutive stretches as `[start, stop]` pairs, in order."""
+    stretches = np.split(columns, np.flatnonzero(np.diff(columns) != 1) + 1)
+    return [[int(run[0]), int(run[-1]) + 1] for run in stretches if run.size]
+
+
+def from_runs(runs: list[list[int]], n: int) -> NDArray[np.int32]:
+    """The inverse of `as_runs`."""
+    if not all(0 <= start < stop <= n for start, stop in runs):
+        raise ValueError(f"a range of columns lies outside 0:{n}")
+    if sum(stop - start for start, stop in runs) > MAX_EDGES:
+        raise ValueError("the ranges of columns are too long")
+    return np.array([column for run in runs for column in range(*run)], np.int32)
