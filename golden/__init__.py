@@ -1,1 +1,25 @@
-"""The golden model."""
+"""The golden model: codes, the channel and every schedule, in fixed and floating point."""
+
+from .arithmetic import FixedPoint
+from .channel import transmit
+from .codes import Code, gallager_code, load_code, random_code
+from .decoder import Decoded, decode
+from .errors import InputError, InputWarning, ToolError
+from .schedules import SCHEDULES
+from .settings import Decoder
+
+__all__ = [
+    "SCHEDULES",
+    "Code",
+    "Decoded",
+    "Decoder",
+    "FixedPoint",
+    "InputError",
+    "InputWarning",
+    "ToolError",
+    "decode",
+    "gallager_code",
+    "load_code",
+    "random_code",
+    "transmit",
+]

@@ -1,0 +1,33 @@
+"""The table of schedules. Each is one function in this package, named after it."""
+
+from dataclasses import dataclass
+
+# No walk leaves its component, so on a disconnected graph every fourth choice is a jump.
+JUMP_PERIOD = 4
+
+
+@dataclass(frozen=True)
+class Schedule:
+    module: str  # where in this package its function is
+    dynamic: bool = True
+    walks: bool = False  # it chooses a variable by a single walk, then that variable's edge
+    multi_edge: bool = False
+
+
+SCHEDULES = {
+    "lmd-cirbp": Schedule("paper", walks=True),
+    "cirbp": Schedule("paper"),
+    "lmdrbp": Schedule("paper", walks=True),
+    "slmdrbp": Schedule("paper"),
+    "me-cirbp": Schedule("multi_edge", multi_edge=True),
+    "me-lmd-cirbp": Schedule("multi_edge", multi_edge=True),
+    "flooding": Schedule("ordered", dynamic=False),
+    "layered": Schedule("ordered", dynamic=False),
+    "shuffled": Schedule("ordered", dynamic=False),
+    "rbp": Schedule("residual"),
+    "nw-rbp": Schedule("residual"),
+    "quota-rbp": Schedule("residual"),
+    "svnf-rbp": Schedule("residual"),
+    "dsvnf-rbp": Schedule("residual"),
+    "rd-rbp": Schedule("residual"),
+}

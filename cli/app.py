@@ -1,0 +1,74 @@
+"""The table of commands, and the one place where failures become exit statuses."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from cyclopts import App, CycloptsError, Parameter
+
+from ..golden.errors import InputError, InputWarning, ToolError
+
+# name: (module and function, summary). A module is imported only when its command runs.
+COMMANDS = {
+    "verify": ("verify:verify", "Simulate the exported Verilog against the golden model."),
+    "export": ("ship:export", "Write a core, with its data sheet, constraints and test bench."),
+    "synth": ("ship:synth", "Synthesise, place and route a core."),
+    "ber": ("rates:ber", "Measure error rates by Monte Carlo."),
+    "decode": ("frames:decode", "Decode LLRs from a file, a frame per row."),
+    "encode": ("frames:encode", "Encode bits from a file, a frame per row."),
+    "info": ("codes:info", "Describe a code."),
+    "codes": ("codes:codes", "List the codes that have a name."),
+    "reproduce": ("paper:reproduce", "Redraw the paper's figures and tables."),
+    "benchmark": ("benchmark:app", "Measure the figures that the manual quotes."),
+    "mutate": ("verify:mutate", "Plant faults in the gateware, and see the benches catch them."),
+}
+
+
+def _app() -> App:
+    app = App(
+        name="cirbp",
+        help="LDPC decoder cores with dynamic schedules.",
+        default_parameter=Parameter(negative_iterable=(), negative_none=()),
+        result_action="return_value",
+    )
+    for order, (name, (target, summary)) in enumerate(COMMANDS.items()):
+        app.command(f"{__package__}.{target}", name=name, help=summary, sort_key=order)
+    return app
+
+
+def _warn(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"cirbp: warning: {message}", file=sys.stderr)
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"cirbp: {message}", file=sys.stderr)
+    return status
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Run one command line. Returns 0, 1 for a mismatch or a failed tool, or 2 for bad input."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = _warn
+        try:
+            return _app()(arguments, exit_on_error=False, print_error=False) or 0
+        except CycloptsError as error:
+            return _fail(f"{error} See --help.", 2)
+        except InputError as error:
+            return _fail(error, 2)
+        except ToolError as error:
+            return _fail(error, 1)
+        except MemoryError:
+            return _fail("out of memory: give fewer frames, or a smaller code", 1)
+        except KeyboardInterrupt:
+            return _fail("interrupted", 130)
+        except BrokenPipeError:
+            # The reader has left, as `head` does. Keep Python from complaining at exit.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 141
+
+
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))

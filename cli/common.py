@@ -1,0 +1,78 @@
+"""Options and output that several commands share."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from ..golden import Code, Decoder, FixedPoint, load_code
+
+Json = Annotated[bool, Parameter(name="--json", negative=(), help="Print one JSON object.")]
+CodeName = Annotated[
+    str, Parameter(help="A matrix file, or a name such as W-1944, wifi-648-r34 or nr-k500-n1000.")
+]
+
+messages = Console(stderr=True, markup=False, highlight=False)
+
+
+@Parameter(name="*", group="Code")
+@dataclass(frozen=True, kw_only=True)
+class CodeOptions:
+    """What a matrix file may not say.
+
+    Parameters
+    ----------
+    z
+        The circulant size of a bare shift table.
+    puncture
+        Columns that are not sent, counted from 0, such as 0-19,40.
+    """
+
+    z: int | None = None
+    puncture: str | None = None
+
+    def load(self, code: str) -> Code:
+        return load_code(code, z=self.z, puncture=self.puncture)
+
+
+@Parameter(name="*", group="Decoder")
+@dataclass(frozen=True, kw_only=True)
+class DecoderOptions(Decoder):
+    __doc__ = Decoder.__doc__
+
+    n_p: Annotated[int, Parameter(name="--np")] = Decoder.n_p
+    n_g: Annotated[int, Parameter(name="--ng")] = Decoder.n_g
+    widths: Annotated[FixedPoint, Parameter(name="*", group="Word widths")] = field(
+        default_factory=FixedPoint
+    )
+
+    def decoder(self, **changes: Any) -> Decoder:
+        return Decoder(**{each.name: getattr(self, each.name) for each in fields(Decoder)} | changes)
+
+
+def print_json(value: Mapping[str, Any]) -> None:
+    print(json.dumps(value, allow_nan=False))
+
+
+def print_table(rows: Iterable[Iterable[object]], header: Iterable[str] = ()) -> None:
+    """Print aligned columns. Cells are plain text, and are never cut short."""
+    table = Table(*header, box=None, show_header=bool(header), pad_edge=False)
+    for row in rows:
+        table.add_row(*(Text(str(cell)) for cell in row))
+    Console(width=1000, highlight=False).print(table)
+
+
+@contextmanager
+def progress() -> Iterator[Any]:
+    """Give a function that says on standard error what is going on, with a spinner on a terminal."""
+    if not messages.is_terminal:
+        yield lambda text: messages.print(text, soft_wrap=True)
+        return
+    with messages.status("") as status:
+        yield lambda text: status.update(Text(text))

@@ -1,0 +1,96 @@
+"""The hardware's number format and its tables. The model and the gateware both read them here."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .errors import require_range
+
+Table = NDArray[np.int32]
+
+# Floating point saturates too, about where tanh(x/2) rounds to 1. The channel stays below the
+# messages, as in fixed point, so that one check can overrule a certain but wrong input.
+FLOAT_MESSAGE_MAX = 38.0
+FLOAT_CHANNEL_MAX = 32.0
+# A floating-point metric this small is rounding noise, and counts as 0.
+FLOAT_RESOLUTION = 1e-12
+
+DECAY_BITS = 8
+
+
+def _rounded(values: ArrayLike) -> Table:
+    return np.floor(np.asarray(values) + 0.5).astype(np.int32)
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    """Word widths. An LLR is an integer count of 2^-fraction_bits, in a symmetric range.
+
+    Parameters
+    ----------
+    fraction_bits
+        Bits after the binary point of every LLR.
+    channel_bits
+        Width of a channel LLR, sign included.
+    message_bits
+        Width of a message, sign included.
+    ci_bits
+        Width of a conditional innovation.
+    """
+
+    fraction_bits: int = 3
+    channel_bits: int = 7
+    message_bits: int = 8
+    ci_bits: int = 8
+
+    def __post_init__(self) -> None:
+        require_range("--message-bits", self.message_bits, 3, 12)
+        require_range("--channel-bits", self.channel_bits, 2, self.message_bits)
+        require_range("--fraction-bits", self.fraction_bits, 0, min(6, self.message_bits - 2))
+        require_range("--ci-bits", self.ci_bits, 2, 16)
+
+    @property
+    def one(self) -> int:
+        """The integer that stands for an LLR of 1."""
+        return 1 << self.fraction_bits
+
+    @property
+    def channel_max(self) -> int:
+        return (1 << self.channel_bits - 1) - 1
+
+    @property
+    def message_max(self) -> int:
+        """The largest magnitude of a message. Box-plus takes it for certainty."""
+        return (1 << self.message_bits - 1) - 1
+
+    def quantise(self, llrs: ArrayLike) -> Table:
+        """Round LLRs in natural units to the channel's format, halves to even."""
+        limit = self.channel_max / self.one
+        return np.rint(np.clip(llrs, -limit, limit) * self.one).astype(np.int32)
+
+    def correction(self) -> Table:
+        """ln(1 + e^-x), for every sum or difference x of two magnitudes."""
+        x = np.arange(2 * self.message_max + 1) / self.one
+        return _rounded(np.log1p(np.exp(-x)) * self.one)
+
+    def belief(self) -> Table:
+        """p0(x) - 1/2 in units of 2^-ci_bits, for x from 0 to where it stops growing."""
+        top = (1 << self.ci_bits - 1) - 1
+        x = np.arange(16 * self.one) / self.one
+        table = np.minimum(_rounded(np.tanh(x / 2) * (top + 1)), top)
+        return table[: np.argmax(table) + 1]
+
+    def shrink(self, alpha: float, offset: float) -> Table:
+        """The magnitude that min-sum sends, for each minimum."""
+        x = np.arange(self.message_max + 1)
+        return np.maximum(_rounded(x * alpha - offset * self.one), 0)
+
+    def threshold(self, gamma: float) -> int:
+        """γ in the units of a conditional innovation."""
+        return min(int(_rounded(gamma * (1 << self.ci_bits))), (1 << self.ci_bits) - 1)
+
+    @staticmethod
+    def decay(beta: float) -> Table:
+        """β^k in units of 2^-DECAY_BITS, for k up to 63. Never 0: every edge keeps a chance."""
+        return np.maximum(_rounded(beta ** np.arange(64) * (1 << DECAY_BITS)), 1)

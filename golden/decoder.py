@@ -1,0 +1,138 @@
+"""Decoding batches of frames with the golden model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .arithmetic import FLOAT_CHANNEL_MAX, FLOAT_MESSAGE_MAX
+from .codes import Code
+from .errors import InputError
+from .schedules.state import COUNTERS, Array, Batch, new_state, number_type
+from .settings import Decoder
+
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Decoded:
+    """What `decode` found. The first axis of every array is the frame."""
+
+    bits: NDArray[np.uint8]  # the information bits
+    codewords: NDArray[np.uint8]  # all N decisions
+    llrs: NDArray[np.float64]  # the N totals, in natural units
+    success: NDArray[np.bool_]  # the decisions are a codeword
+    updates: Counts
+    visits: Counts  # checks recomputed, those of the first pass and the warm start included
+    pre_updates: Counts  # the paper's: C~ recomputed after an update, except the receiver's own
+    ci_updates: Counts
+    comparisons: Counts  # of metrics, as this model makes them: global searches use a tree
+    fallbacks: Counts  # updates of cirbp that found D < γ; κ is their share
+    # With `truth`: [frame, iteration] wrong information bits, wrong bits and visits so far.
+    history: Counts | None = None
+    # With `trace`: for each frame, the (edge, value) of each update, in the arithmetic's own units.
+    traces: list[Array] | None = None
+
+
+def _frames(code: Code, llrs: ArrayLike) -> NDArray[np.float64]:
+    try:
+        frames = np.atleast_2d(np.asarray(llrs, dtype=np.float64))
+    except (TypeError, ValueError) as error:
+        raise InputError("the LLRs are not numbers in rows of one length: give a frame per row") from error
+    if frames.ndim != 2 or frames.shape[1] != code.n_sent:
+        raise InputError(
+            f"the LLRs have the shape {frames.shape}, but {code.name} sends {code.n_sent} bits: "
+            f"give rows of {code.n_sent} LLRs, without the punctured bits"
+        )
+    if np.isnan(frames).any():
+        frame, position = np.argwhere(np.isnan(frames))[0]
+        raise InputError(
+            f"frame {frame}, position {position} (counted from 0) is NaN: "
+            "give 0 for a bit that was not received"
+        )
+    return frames
+
+
+def channel_words(code: Code, frames: NDArray[np.float64], decoder: Decoder) -> Array:
+    """The N channel values of each frame: punctured bits 0, fillers certain, repeats added up."""
+    certain: float
+    values: Array
+    if decoder.arithmetic == "fixed":
+        values, certain = decoder.widths.quantise(frames), decoder.widths.message_max
+    else:
+        values, certain = frames.clip(-FLOAT_CHANNEL_MAX, FLOAT_CHANNEL_MAX), FLOAT_MESSAGE_MAX
+    words: Array = np.zeros((len(frames), code.n), values.dtype)
+    words[:, code.fillers] = certain
+    columns, first = np.unique(code.sent, return_index=True)
+    words[:, columns] = values[:, first]
+    later = np.delete(np.arange(code.n_sent), first)
+    while len(later):
+        # The sum saturates at each repeat, in the order of arrival, as it does in the core.
+        columns, first = np.unique(code.sent[later], return_index=True)
+        words[:, columns] = (words[:, columns] + values[:, later[first]]).clip(-certain, certain)
+        later = np.delete(later, first)
+    return words
+
+
+def _batch(code: Code, decoder: Decoder, channel: Array, truth: ArrayLike | None) -> Batch:
+    frames = len(channel)
+    is_info = np.zeros(code.n, np.uint8)
+    is_info[code.info] = 1
+    sent = np.zeros((0, code.n), np.uint8)
+    if truth is not None:
+        sent = np.array(truth, np.uint8, ndmin=2, order="C")
+        if sent.shape != channel.shape:
+            raise InputError(f"truth has the shape {sent.shape}: give {channel.shape} bits")
+    return Batch(
+        channel=channel,
+        totals=np.zeros_like(channel),
+        success=np.zeros(frames, np.bool_),
+        counters=np.zeros((len(COUNTERS), frames), np.int64),
+        truth=sent,
+        is_info=is_info,
+        history=np.zeros((len(sent), decoder.iterations, 3), np.int64),
+        trace=np.zeros((0, 2), number_type(decoder)),
+    )
+
+
+def _run(code: Code, decoder: Decoder, batch: Batch) -> None:
+    from .schedules.frame import kernel  # Numba takes long to import
+
+    kernel(decoder.schedule, decoder.arithmetic)(new_state(code, decoder, batch))
+
+
+def _trace(code: Code, decoder: Decoder, channel: Array) -> Array:
+    # The last step may end past the limit, by less than an iteration.
+    trace = np.zeros(((decoder.iterations + 1) * code.edges, 2), channel.dtype)
+    batch = _batch(code, decoder, channel[None], None)._replace(trace=trace)
+    _run(code, decoder, batch)
+    return trace[: batch.counters[0, 0]].copy()
+
+
+def decode(
+    code: Code,
+    llrs: ArrayLike,
+    decoder: Decoder | None = None,
+    *,
+    truth: ArrayLike | None = None,
+    trace: bool = False,
+) -> Decoded:
+    """Decode frames of `code.n_sent` LLRs in natural units; a positive LLR means bit 0.
+
+    `truth`, the codewords that were sent, adds the errors after each iteration to the result.
+    `trace` adds every update.
+    """
+    decoder = decoder or Decoder()
+    decoder.check(code)
+    batch = _batch(code, decoder, channel_words(code, _frames(code, llrs), decoder), truth)
+    _run(code, decoder, batch)
+    codewords = (batch.totals < 0).view(np.uint8)
+    return Decoded(
+        bits=codewords[:, code.info],
+        codewords=codewords,
+        llrs=batch.totals / (decoder.widths.one if decoder.arithmetic == "fixed" else 1),
+        success=batch.success,
+        **dict(zip(COUNTERS, batch.counters, strict=True)),
+        history=None if truth is None else batch.history,
+        traces=[_trace(code, decoder, frame) for frame in batch.channel] if trace else None,
+    )

@@ -1,0 +1,124 @@
+"""Everything that chooses a decoder, in one immutable object."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from .arithmetic import FixedPoint
+from .codes import Code
+from .errors import InputError, require_choice, require_range
+from .schedules import SCHEDULES
+
+RULES = ("sum-product", "min-sum", "normalised-min-sum", "offset-min-sum")
+# In this order they are also the values of the core's `stop` field.
+STOPS = ("early", "iteration", "never")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decoder:
+    """A schedule, an arithmetic and a stop rule. The model and the gateware are both made from it.
+
+    Parameters
+    ----------
+    schedule
+        The order of updates: lmd-cirbp, cirbp, lmdrbp, slmdrbp, me-cirbp, me-lmd-cirbp, flooding,
+        layered, shuffled, rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
+    arithmetic
+        fixed (the hardware's) or float.
+    rule
+        The check rule: sum-product, min-sum, normalised-min-sum or offset-min-sum.
+    iterations
+        The limit. An iteration is as many updates as the code has edges.
+    stop
+        At a codeword, stop at once (early), at the end of the iteration (iteration), or never.
+    warm_start
+        Layered sweeps before the schedule takes over. Each counts as an iteration.
+    gamma
+        The threshold γ of cirbp.
+    n_p
+        Updates per round, N_P, of the multi-edge schedules.
+    n_g
+        CI groups, N_G, of the multi-edge schedules.
+    commit
+        What lmd-cirbp and lmdrbp commit: the best edge (the paper), or the whole variable.
+    precompute
+        min-sum ranks edges by min-sum and commits by sum-product (model only); same uses the rule.
+    alpha
+        The factor of normalised-min-sum.
+    offset
+        The offset of offset-min-sum, in natural units.
+    quota
+        The quota of quota-rbp.
+    beta
+        The decay β of rd-rbp.
+    selection_seed
+        Starts the generator of Algorithm 4, anew in each frame.
+    """
+
+    schedule: str = "lmd-cirbp"
+    arithmetic: str = "fixed"
+    rule: str = "sum-product"
+    iterations: int = 20
+    stop: str = "early"
+    warm_start: int = 0
+    gamma: float = 0.1
+    n_p: int = 27
+    n_g: int = 16
+    commit: str = "edge"
+    precompute: str = "same"
+    alpha: float = 0.75
+    offset: float = 0.5
+    quota: int = 15
+    beta: float = 0.9
+    selection_seed: int = 1
+    widths: FixedPoint = field(default_factory=FixedPoint)
+
+    def __post_init__(self) -> None:
+        require_choice("schedule", self.schedule, tuple(SCHEDULES))
+        require_choice("arithmetic", self.arithmetic, ("fixed", "float"))
+        require_choice("rule", self.rule, RULES)
+        require_choice("stop rule", self.stop, STOPS)
+        require_choice("--commit", self.commit, ("edge", "variable"))
+        require_choice("--precompute", self.precompute, ("same", "min-sum"))
+        require_range("--iterations", self.iterations, 0, 10_000)
+        require_range("--warm-start", self.warm_start, 0, 255)
+        require_range("--gamma", self.gamma, 0, 1)
+        require_range("--np", self.n_p, 1, 1 << 20)
+        require_range("--ng", self.n_g, 1, 256)
+        require_range("--alpha", self.alpha, 0.01, 1)
+        require_range("--offset", self.offset, 0, 8)
+        require_range("--quota", self.quota, 1, 255)
+        require_range("--beta", self.beta, 0.01, 1)
+        require_range("--selection-seed", self.selection_seed, 1, (1 << 32) - 1)
+        schedule = SCHEDULES[self.schedule]
+        if self.commit == "variable" and not schedule.walks:
+            walkers = " or ".join(name for name, each in SCHEDULES.items() if each.walks)
+            raise InputError(f"--commit variable needs the schedule {walkers}")
+        if self.precompute == "min-sum" and (self.rule != "sum-product" or not schedule.dynamic):
+            raise InputError("--precompute min-sum needs a dynamic schedule and --rule sum-product")
+
+    @property
+    def shrinkage(self) -> tuple[float, float]:
+        """The factor and the offset that the rule applies to a magnitude."""
+        return (
+            self.alpha if self.rule == "normalised-min-sum" else 1.0,
+            self.offset if self.rule == "offset-min-sum" else 0.0,
+        )
+
+    @property
+    def sweeps(self) -> int:
+        """The sweeps of the warm start. Before `layered` they would only hide a codeword."""
+        return 0 if self.schedule == "layered" else self.warm_start
+
+    def check(self, code: Code) -> None:
+        """Refuse settings that do not suit `code`."""
+        if SCHEDULES[self.schedule].multi_edge and self.n_p > code.n:
+            raise InputError(
+                f"--np is {self.n_p}, but the code has {code.n} variables: give at most {code.n}"
+            )
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_dict(cls, fields: dict[str, Any]) -> "Decoder":
+        return cls(**{**fields, "widths": FixedPoint(**fields["widths"])})
