@@ -109,6 +109,16 @@ class Decoder:
         """The sweeps of the warm start. Before `layered` they would only hide a codeword."""
         return 0 if self.schedule == "layered" else self.warm_start
 
+    def jump_period(self, code: Code) -> int:
+        """A walk jumps at every so many steps, whatever its metric: a power of two, or 0 for never.
+
+        No walk leaves its component by itself. And rounding, or min-sum, lets a small change go
+        round a cycle of the graph without fading, with the walk behind it for ever.
+        """
+        if not code.connected:
+            return 4
+        return 0 if (self.arithmetic, self.rule) == ("float", "sum-product") else 64
+
     def check(self, code: Code) -> None:
         """Refuse settings that do not suit `code`."""
         if SCHEDULES[self.schedule].multi_edge and self.n_p > code.n:

@@ -2,9 +2,6 @@
 
 from dataclasses import dataclass
 
-# No walk leaves its component, so on a disconnected graph every fourth choice is a jump.
-JUMP_PERIOD = 4
-
 
 @dataclass(frozen=True)
 class Schedule:

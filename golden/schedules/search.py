@@ -1,6 +1,5 @@
 """The arg-max searches. A tie goes to the lowest variable, then to the lowest check."""
 
-from . import JUMP_PERIOD
 from .engine import NONE, degree, edges_of, edges_to, innovation, residual
 from .numbers import compiled
 from .state import Number, State
@@ -102,9 +101,9 @@ def next_in_turn(s: State) -> int:
 
 @compiled
 def jump_is_due(s: State) -> bool:
-    """Count a step, and tell whether it must leave the walk for the sake of other components."""
+    """Count a step, and tell whether it is one of the periodic jumps."""
     s.run.steps += 1
-    return not s.run.connected and s.run.steps % JUMP_PERIOD == 0
+    return s.run.steps & s.run.jump_mask == 0
 
 
 @compiled

@@ -78,7 +78,7 @@ def _run(code: Code, decoder: Decoder) -> Any:
         "min_sum": decoder.rule != "sum-product",
         "rank_by_min_sum": decoder.precompute == "min-sum",
         "whole_variable": decoder.commit == "variable",
-        "connected": code.connected,
+        "jump_mask": decoder.jump_period(code) - 1,
         "quota": decoder.quota,
         "seed": decoder.selection_seed,
         "seat_bits": seat_bits(code.n),
