@@ -1,8 +1,9 @@
 """Binary LDPC codes: the standards, users' own matrices and seeded random ones."""
 
 from .code import Code
+from .describe import describe
 from .generate import gallager_code, random_code
 from .load import load_code
 from .names import catalogue
 
-__all__ = ["Code", "catalogue", "gallager_code", "load_code", "random_code"]
+__all__ = ["Code", "catalogue", "describe", "gallager_code", "load_code", "random_code"]

@@ -14,7 +14,7 @@ Columns = str | Sequence[int] | NDArray[Any]
 
 
 def as_columns(columns: Columns | None, n: int) -> NDArray[np.int64]:
-    """Columns to puncture, from numbers or from text such as `0:54,100,-128:`."""
+    """Columns to puncture, from numbers or from text such as `0-53,100` or `0:54,-128:`."""
     if isinstance(columns, str):
         return np.concatenate([_span(part, n) for part in columns.split(",")])
     chosen = np.asarray([] if columns is None else columns)
@@ -27,18 +27,19 @@ def as_columns(columns: Columns | None, n: int) -> NDArray[np.int64]:
 
 
 def _span(text: str, n: int) -> NDArray[np.int64]:
-    match = re.fullmatch(r"(-?\d{1,12})|(-?\d{1,12})?:(-?\d{1,12})?", text.strip())
+    sliced = re.sub(r"^(\d{1,12})-(\d{1,12})$", lambda m: f"{m[1]}:{int(m[2]) + 1}", text.strip())
+    match = re.fullmatch(r"(-?\d{1,12})|(-?\d{1,12})?:(-?\d{1,12})?", sliced)
     if not match:
         raise InputError(
-            f"cannot puncture {text!r}: give columns counted from 0 and ranges that leave out "
-            "their end, such as 0:54,100 or -128: for the last 128"
+            f"cannot puncture {text!r}: give columns and ranges counted from 0, such as 0-53,100, "
+            "or slices such as -128: for the last 128"
         )
     if match[1]:
         return as_columns([int(match[1])], n)
     start, stop = int(match[2] or 0), int(match[3] or n)
     span = np.arange(n)[start:stop]
     if max(abs(start), abs(stop)) > n or not span.size:
-        raise InputError(f"cannot puncture {text!r}: give a range inside 0:{n} that is not empty")
+        raise InputError(f"cannot puncture {text!r}: give a rising range inside 0-{n - 1}")
     return span
 
 

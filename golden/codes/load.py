@@ -2,14 +2,14 @@
 
 import os
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import InputError, require_range
 from .code import Code
 from .columns import Columns, as_columns
+from .limits import MAX_SIDE
 from .names import named_code, nearest_name
 
 
@@ -17,14 +17,19 @@ def load_code(source: Any, *, z: int | None = None, puncture: Columns | None = N
     """The code of a name, a file, a NumPy or SciPy matrix, or a `Code`.
 
     `z` is the circulant size of a table of shifts. `puncture` gives further columns that are not
-    sent, counted from 0: as numbers, or as text such as `0:54,100`.
+    sent, counted from 0: as numbers, or as text such as `0-53,100`.
     """
+    # The readers build on this package, so they cannot be imported with it.
+    from ..files.matrices import matrix_code
+
+    if z is not None:
+        require_range("the circulant size z", z, 1, MAX_SIDE)
     if isinstance(source, str | os.PathLike):
         code = named_code(os.fspath(source)) or _read(source, z)
     elif isinstance(source, Code):
         code = source
     else:
-        code = Code.from_matrix(source) if z is None else Code.from_base(source, z)
+        code = matrix_code(source, z, "matrix")
     if z is not None and z != code.z:
         code = replace(code, stated_z=z)
     if puncture is not None:
@@ -35,11 +40,12 @@ def load_code(source: Any, *, z: int | None = None, puncture: Columns | None = N
 
 
 def _read(source: str | os.PathLike[str], z: int | None) -> Code:
+    from ..files.matrices import read_code
+    from ..files.source import split_variable
+
     name = os.fspath(source)
-    if not os.path.lexists(name):
+    if not name or not os.path.lexists(split_variable(name)[0]):
         guess = nearest_name(name)
         hint = f"did you mean {guess}? " if guess else ""
         raise InputError(f"{name!r} is no file and no known code: {hint}`cirbp codes` lists them")
-    from ..files.matrices import read_code
-
-    return read_code(Path(name), z)
+    return read_code(name, z)

@@ -20,7 +20,7 @@ def ones_of_matrix(matrix: Any) -> Ones:
     """The ones of a NumPy or SciPy matrix of zeros and ones."""
     if hasattr(matrix, "tocoo"):
         _require_shape(matrix.shape)
-        require_size(matrix.shape[0], matrix.shape[1], matrix.count_nonzero())
+        require_size(matrix.shape[0], matrix.shape[1])
         sparse = matrix.tocoo(copy=True)
         sparse.sum_duplicates()
         sparse.eliminate_zeros()

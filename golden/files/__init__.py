@@ -1,0 +1,16 @@
+"""Users' files. `cirbp.golden.codes.load_code` is the way to the readers of matrices."""
+
+from .alist import write_alist
+from .frames import read_bits, read_llrs, write_frames
+from .picture import draw_matrix
+from .traps import decode_file, diagnose
+
+__all__ = [
+    "decode_file",
+    "diagnose",
+    "draw_matrix",
+    "read_bits",
+    "read_llrs",
+    "write_alist",
+    "write_frames",
+]

@@ -1,0 +1,35 @@
+"""The facts of a code, as JSON holds them."""
+
+from typing import Any
+
+import numpy as np
+
+from .code import Code, Indices
+from .columns import as_runs
+
+
+def describe(code: Code) -> dict[str, Any]:
+    """Sizes, degrees and structure. Sets of columns are `[start, stop]` pairs, without `stop`."""
+    return {
+        "name": code.name,
+        "n": code.n,
+        "m": code.m,
+        "k": code.k,
+        "edges": code.edges,
+        "n_sent": code.n_sent,
+        "rate": code.rate,
+        "rank": code.rank,
+        "z": code.z,
+        "variable_degrees": _histogram(code.var_degrees),
+        "check_degrees": _histogram(code.check_degrees),
+        "four_cycles": code.four_cycles,
+        "components": code.components,
+        "info_columns": as_runs(code.info),
+        "punctured_columns": as_runs(code.punctured),
+        "filler_columns": as_runs(code.fillers),
+        "digest": code.digest,
+    }
+
+
+def _histogram(degrees: Indices) -> dict[str, int]:
+    return {str(degree): int(count) for degree, count in enumerate(np.bincount(degrees)) if count}

@@ -1,0 +1,40 @@
+"""A picture of H."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..codes.code import Code
+from ..errors import require_choice
+from ..storage import replacing
+from .source import Place
+
+_WIDTH_INCHES = 10
+_MOST_GRID_LINES = 100
+
+
+def draw_matrix(path: Place, code: Code) -> None:
+    """Draw the ones of H, coloured by what their columns carry, as .png, .svg or .pdf."""
+    path = Path(path)
+    require_choice("kind of picture", path.suffix.lower(), (".png", ".svg", ".pdf"))
+    from matplotlib.figure import Figure
+
+    height = min(_WIDTH_INCHES * code.m / code.n, _WIDTH_INCHES)
+    figure = Figure(figsize=(_WIDTH_INCHES, height + 1.5), layout="constrained")
+    axes = figure.subplots()
+    roles = np.ones(code.n, int)
+    roles[code.info], roles[code.punctured], roles[code.fillers] = 0, 2, 3
+    size = max(55 * _WIDTH_INCHES / max(code.n, code.m), 0.6)
+    for role, label in enumerate(("information", "parity", "punctured", "filler")):
+        chosen = roles[code.edge_var] == role
+        if chosen.any():
+            x, y = code.edge_var[chosen], code.edge_check[chosen]
+            axes.plot(x, y, f"sC{role}", ms=size, mew=0, label=label, rasterized=x.size > 20_000)
+    if code.z > 1 and code.n // code.z <= _MOST_GRID_LINES:
+        axes.vlines(np.arange(0, code.n, code.z) - 0.5, -0.5, code.m, "0.88", lw=0.5, zorder=0)
+        axes.hlines(np.arange(0, code.m, code.z) - 0.5, -0.5, code.n, "0.88", lw=0.5, zorder=0)
+    axes.set(xlim=(-0.5, code.n - 0.5), ylim=(code.m - 0.5, -0.5), xlabel="column", ylabel="check")
+    axes.set_title(code.name, parse_math=False)
+    figure.legend(loc="outside lower center", ncols=4, markerscale=8 / size, frameon=False)
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=200)

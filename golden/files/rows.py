@@ -1,0 +1,168 @@
+"""Rows of numbers in text, as people, programs and spreadsheets write them."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..codes.limits import MAX_SIDE
+from ..errors import InputError
+
+_MAX_TITLES = 200
+_COMMENT = re.compile(r"(?:^\"?|\s)(?:#|%|//)")
+_OCTAVE = re.compile(r"# (?:name: |type: (sparse))")
+_SPACED = re.compile(r"[^,\s]\s+[^,\s]")
+_FORTRAN = re.compile(r"(?<=[\d.])d(?=[-+]?\d)")
+_WORDY = re.compile(r"[^\W\d]|[=*_]|--")
+_WORDS = {"true": 1.0, "false": 0.0}
+
+
+class Row(NamedTuple):
+    line: int
+    cells: list[str]
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"line {self.line}: {problem}")
+
+    def floats(self) -> NDArray[np.float64]:
+        try:
+            return np.array(self.cells, np.float64)
+        except ValueError:
+            values = [_number(cell) for cell in self.cells]
+        if None in values:
+            at = values.index(None)
+            found = f"{self.cells[at][:24]!r}, not a number" if self.cells[at] else "empty"
+            raise self.error(f"value {at + 1} is {found}: correct it, or start a comment with #")
+        return np.array(values, np.float64)
+
+    def integers(self) -> list[int]:
+        try:
+            return [int(cell) for cell in self.cells]
+        except ValueError:
+            values = self.floats().tolist()
+        for cell, value in zip(self.cells, values, strict=True):
+            if not value.is_integer():
+                raise self.error(f"{cell[:24]!r} is not a whole number: correct it")
+        return [int(value) for value in values]
+
+    def spread(self) -> "Row":
+        """With `0110` or `0110 1001` taken as single bits."""
+        grouped = len(self.cells) == 1 or all(len(cell) > 3 for cell in self.cells[:-1])
+        if grouped and not (joined := "".join(self.cells)).strip("01"):
+            return Row(self.line, list(joined))
+        return self
+
+    def counts_columns(self) -> bool:
+        """Whether this is 0, 1, 2 and so on, which pandas writes above a table."""
+        return len(self.cells) > 3 and all(cell == str(i) for i, cell in enumerate(self.cells))
+
+
+def number_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
+    """The rows of a table, without comments, titles, headings and row labels."""
+    rows = (
+        Row(number, _cells(number, part))
+        for number, line in _uncommented(lines)
+        for part in _unbracketed(line)
+    )
+    filled = (row for row in rows if any(row.cells))
+    labelled = False
+    for titles, first in enumerate(filled):
+        # A heading whose corner is empty stands over a column of row labels.
+        cornered = not first.cells[0] and first.cells[1] != ""
+        if not (_is_title(first) or (cornered and _trimmed(first).counts_columns())):
+            break
+        labelled = cornered
+        if titles == _MAX_TITLES:
+            raise first.error("still no row of numbers: start each line of prose with #")
+    else:
+        raise InputError("it holds no rows of numbers: check that it is the file you meant")
+    for row in chain([first], filled):
+        if any(cells := row.cells[labelled:]):
+            yield _trimmed(Row(row.line, cells))
+
+
+def _uncommented(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
+    variables = 0
+    for number, line in lines:
+        if octave := _OCTAVE.match(line):
+            variables += 1
+            if variables > 1 or octave[1]:
+                raise InputError(
+                    f"line {number}: Octave's text format is read only for one full matrix: "
+                    "save it with -v7"
+                )
+        if ("#" in line or "%" in line or "//" in line) and (comment := _COMMENT.search(line)):
+            line = line[: comment.start()]
+        yield number, line
+
+
+def _unbracketed(line: str) -> list[str]:
+    """The rows of a MATLAB or Python literal."""
+    if "[" not in line and "]" not in line:
+        return [line]
+    inside = re.sub(r"^[\w.]+\s*=\s*(?=\[)", "", line)
+    if re.search(r"[A-Za-z_]\s*\[", inside):  # a heading, such as llr[0]
+        return [line]
+    return [part.strip(", ") for part in re.split(r"[\];]", inside.replace("[", " "))]
+
+
+def _cells(number: int, line: str) -> list[str]:
+    line = line.strip().removesuffix(";")
+    bare = re.sub(r'"[^"]*"', "0", line) if '"' in line else line
+    delimiter = next((mark for mark in ";|" if mark in bare), None)
+    if not delimiter and "," in bare and not _SPACED.search(bare):
+        delimiter = ","
+    if delimiter and '"' in line:
+        try:
+            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise InputError(f"line {number}: its quotes do not pair up: correct them") from error
+    else:
+        cells = line.replace('"', "").split(delimiter, 2 * MAX_SIDE)
+    if len(cells) > 2 * MAX_SIDE:
+        raise InputError(f"line {number} has more values than the limit of {MAX_SIDE:,} columns")
+    if delimiter:
+        cells = [cell.strip() for cell in cells]
+    # A comma that is still there is a decimal comma, unless the line has decimal points too.
+    if "," in line and (delimiter != "," or '"' in line):
+        if "." not in line:
+            return [cell.replace(",", ".") for cell in cells]
+        if not _is_title(Row(number, [re.sub("[.,]", "", cell) for cell in cells])):
+            _refuse_commas(number, cells)
+    return cells
+
+
+def _refuse_commas(number: int, cells: list[str]) -> None:
+    for cell in cells:
+        if "," in cell:
+            raise InputError(
+                f"line {number}: the comma in {cell[:24]!r} is ambiguous on a line that also has "
+                "points: use one separator, one decimal mark, and no thousands marks"
+            )
+
+
+def _trimmed(row: Row) -> Row:
+    if row.cells[0] and row.cells[-1]:
+        return row
+    filled = [at for at, cell in enumerate(row.cells) if cell]
+    return Row(row.line, row.cells[filled[0] : filled[-1] + 1])
+
+
+def _is_title(row: Row) -> bool:
+    """A row of data with one slip in it must not pass for a title, and be lost."""
+    cells = [cell for cell in row.cells if cell][:64]
+    words = [cell for cell in cells if _WORDY.search(cell) and _number(cell) is None]
+    if len(cells) == 1 and sum(map(str.isdigit, cells[0])) * 2 > len(cells[0]):
+        return False
+    return bool(words) and 2 * len(words) >= sum(_number(cell) is not None for cell in cells)
+
+
+def _number(cell: str) -> float | None:
+    try:
+        return float(_FORTRAN.sub("e", cell.lower()))
+    except ValueError:
+        return _WORDS.get(cell.lower())
