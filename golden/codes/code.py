@@ -72,7 +72,7 @@ class Code:
         if twice.size:
             row, column = divmod(int(twice[0]), n)
             raise InputError(f"row {row} of H lists column {column} twice: list each one once")
-        sent = np.setdiff1d(np.arange(n), as_columns(puncture, n))
+        sent = _frozen(np.setdiff1d(np.arange(n), as_columns(puncture, n)))
         return cls(name, n, m, _frozen(places // n), _frozen(places % n), sent, _frozen([]), z)
 
     @classmethod

@@ -51,15 +51,16 @@ def write_frames(place: Place, frames: ArrayLike) -> None:
     if str(place) == "-":
         np.savetxt(sys.stdout, table, form)
         return
+    named: dict[str, Any] = {name: table}
     with replacing(path) as scratch, scratch.open("wb") as stream:
         if suffix == ".npy":
             np.save(stream, table)
         elif suffix == ".npz":
-            np.savez_compressed(stream, **{name: table})
+            np.savez_compressed(stream, **named)
         elif suffix == ".mat":
             from scipy.io import savemat
 
-            savemat(stream, {name: table})
+            savemat(stream, named)
         elif suffix in _RAW_SUFFIXES:
             stream.write(_as_raw(table, _RAW_SUFFIXES[suffix]))
         else:

@@ -13,11 +13,14 @@ from ..codes.limits import MAX_SIDE
 from ..errors import InputError
 
 _MAX_TITLES = 200
-_COMMENT = re.compile(r"(?:^\"?|\s)(?:#|%|//)")
+# What spreadsheets and statistics programs write for a lost value is neither comment nor title.
+_LOST = r"#(?:N/A|DIV/0!|NAME\?|(?:NULL|NUM|REF|VALUE)!)|(?i:n/?a|null|none)$"
+_COMMENT = re.compile(rf'(?:^"?|\s)(?!{_LOST})(?:#|%|//)')
 _OCTAVE = re.compile(r"# (?:name: |type: (sparse))")
 _SPACED = re.compile(r"[^,\s]\s+[^,\s]")
+_TWO_COMMAS = re.compile(r",[^,\s]*,")
 _FORTRAN = re.compile(r"(?<=[\d.])d(?=[-+]?\d)")
-_WORDY = re.compile(r"[^\W\d]|[=*_]|--")
+_WORDY = re.compile(rf"(?!{_LOST}).*?(?:[^\W\d]|[=*_]|--)")
 _WORDS = {"true": 1.0, "false": 0.0}
 
 
@@ -97,7 +100,8 @@ def _uncommented(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:
                 )
         if ("#" in line or "%" in line or "//" in line) and (comment := _COMMENT.search(line)):
             line = line[: comment.start()]
-        yield number, line
+        if not line.startswith("```"):
+            yield number, line
 
 
 def _unbracketed(line: str) -> list[str]:
@@ -114,7 +118,7 @@ def _cells(number: int, line: str) -> list[str]:
     line = line.strip().removesuffix(";")
     bare = re.sub(r'"[^"]*"', "0", line) if '"' in line else line
     delimiter = next((mark for mark in ";|" if mark in bare), None)
-    if not delimiter and "," in bare and not _SPACED.search(bare):
+    if not delimiter and "," in bare and (_TWO_COMMAS.search(bare) or not _SPACED.search(bare)):
         delimiter = ","
     if delimiter and '"' in line:
         try:
@@ -155,7 +159,7 @@ def _trimmed(row: Row) -> Row:
 def _is_title(row: Row) -> bool:
     """A row of data with one slip in it must not pass for a title, and be lost."""
     cells = [cell for cell in row.cells if cell][:64]
-    words = [cell for cell in cells if _WORDY.search(cell) and _number(cell) is None]
+    words = [cell for cell in cells if _WORDY.match(cell) and _number(cell) is None]
     if len(cells) == 1 and sum(map(str.isdigit, cells[0])) * 2 > len(cells[0]):
         return False
     return bool(words) and 2 * len(words) >= sum(_number(cell) is not None for cell in cells)

@@ -124,7 +124,7 @@ def _require_size(row: Row, m: int, n: int) -> None:
         raise row.error(str(error)) from None
 
 
-def _require_degree(row: Row, degree: int) -> None:
+def _require_degree(row: Row, degree: int | np.integer) -> None:
     if degree > MAX_DEGREE:
         raise row.error(
             f"a row or column reaches degree {degree}, and the limit is {MAX_DEGREE}: give a "

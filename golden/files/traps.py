@@ -14,7 +14,6 @@ from .frames import read_llrs
 from .layout import Raw
 from .source import Place
 
-_TYPICAL_LLR = 4.0  # about the median magnitude in the waterfall of a code of moderate rate
 _SIGN_TRIALS = 4
 
 
@@ -75,7 +74,7 @@ def _range(frames: NDArray[np.float64], decoder: Decoder, scale: float) -> str |
     fixed, widths = decoder.arithmetic == "fixed", decoder.widths
     top = widths.channel_max / widths.one if fixed else FLOAT_CHANNEL_MAX
     median = float(np.quantile(magnitudes, 0.5, method="lower"))
-    remedy = f"try --scale {scale * min(_TYPICAL_LLR, top / 2) / median:.2g}"
+    remedy = f"try --scale {scale * _true_median(magnitudes, median, top) / median:.2g}"
     if median > top:
         return (
             f"{np.mean(magnitudes > top):.0%} of the LLRs saturate at ±{top:g}, which loses their "
@@ -87,6 +86,15 @@ def _range(frames: NDArray[np.float64], decoder: Decoder, scale: float) -> str |
             f"are not in natural units, {remedy}"
         )
     return None
+
+
+def _true_median(magnitudes: NDArray[np.float64], median: float, top: float) -> float:
+    """The median that true LLRs of this shape have over AWGN, or the most that suits `top`."""
+    # The second and fourth moments give mean and variance, and an LLR's variance is twice its mean.
+    squares = (np.minimum(magnitudes, 16 * median) / median) ** 2
+    mean = max((3 * squares.mean() ** 2 - (squares**2).mean()) / 2, 0.01) ** 0.25
+    variance = max(squares.mean() - mean**2, 1e-9)
+    return float(min(max(2 * mean / variance, 1), 0.75 * top))
 
 
 def _sign(
