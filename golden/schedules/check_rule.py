@@ -1,29 +1,40 @@
 """Equation (2): the messages that a check would send now."""
 
-from .numbers import box_plus, compiled, enter, leave, shrink
+from .numbers import box_plus, compiled, compiled_once, enter, leave, shrink, wide
 from .state import State
 
-UP, DOWN, OUT = range(3)
+# A check of up to this degree gets a tree of constant size, which the compiler unrolls.
+SMALL = 8
+
+
+@compiled
+def _tree(s: State, degree: int, leaves: int, outputs: int) -> None:
+    """Leave-one-out box-plus over a binary tree, whose order is part of the fixed-point definition.
+
+    Node i has the children 2i and 2i + 1. `up` is all that lies below a node, `down` all the rest.
+    Spare leaves are certain, and change nothing however many they are.
+    """
+    t = s.scratch
+    for i in range(leaves):
+        t[leaves + i].up = enter(s, t[i].out if i < degree else s.run.certain)
+    for i in range(leaves - 1, 1, -1):
+        t[i].up = box_plus(s, t[2 * i].up, t[2 * i + 1].up)
+    t[2].down, t[3].down = t[3].up, t[2].up
+    for i in range(4, leaves + outputs):
+        t[i].down = box_plus(s, t[i >> 1].down, t[i ^ 1].up)
+    for i in range(degree):
+        t[i].out = leave(s, t[leaves + i].down)
 
 
 @compiled
 def _sum_product(s: State, degree: int) -> None:
-    """Leave-one-out box-plus over a binary tree, whose order is part of the fixed-point definition.
-
-    Node i has the children 2i and 2i + 1. UP is all that lies below a node, DOWN all the rest.
-    """
-    t, leaves = s.scratch, 2
+    if degree <= SMALL:
+        _tree(s, degree, SMALL, SMALL)
+        return
+    leaves = 2 * SMALL
     while leaves < degree:
         leaves *= 2
-    for i in range(leaves):
-        t[UP, leaves + i] = enter(s, t[OUT, i] if i < degree else s.run.certain)
-    for i in range(leaves - 1, 1, -1):
-        t[UP, i] = box_plus(s, t[UP, 2 * i], t[UP, 2 * i + 1])
-    t[DOWN, 2], t[DOWN, 3] = t[UP, 3], t[UP, 2]
-    for i in range(4, leaves + degree):
-        t[DOWN, i] = box_plus(s, t[DOWN, i >> 1], t[UP, i ^ 1])
-    for i in range(degree):
-        t[OUT, i] = leave(s, t[DOWN, leaves + i])
+    _tree(s, degree, leaves, degree)
 
 
 @compiled
@@ -31,22 +42,22 @@ def _min_sum(s: State, degree: int) -> None:
     t = s.scratch
     least = second = s.run.certain
     for i in range(degree):
-        second = min(second, max(least, t[OUT, i]))
-        least = min(least, t[OUT, i])
+        second = min(second, max(least, t[i].out))
+        least = min(least, t[i].out)
     for i in range(degree):
-        t[OUT, i] = shrink(s, second if t[OUT, i] == least else least)
+        t[i].out = shrink(s, second if t[i].out == least else least)
 
 
-@compiled
+@compiled_once
 def check_rule(s: State, m: int, min_sum: bool) -> None:
-    """Leave the messages of check `m` in `s.scratch[OUT]`, in the order of its edges."""
+    """Leave the messages of check `m` in `s.scratch[i].out`, in the order of its edges."""
     first = s.check_start[m]
-    degree = int(s.check_start[m + 1]) - int(first)
+    degree = wide(s.check_start[m + 1] - first)
     negative = False
     for i in range(degree):
         edge = s.edge[first + i]
         v2c = s.var[edge.var].total - edge.c
-        s.scratch[OUT, i] = min(abs(v2c), s.run.certain)
+        s.scratch[i].out = min(abs(v2c), s.run.certain)
         negative ^= v2c < 0
     if min_sum:
         _min_sum(s, degree)
@@ -54,4 +65,4 @@ def check_rule(s: State, m: int, min_sum: bool) -> None:
         _sum_product(s, degree)
     for i in range(degree):
         edge = s.edge[first + i]
-        s.scratch[OUT, i] *= 1 - 2 * (negative ^ (s.var[edge.var].total < edge.c))
+        s.scratch[i].out *= 1 - 2 * (negative ^ (s.var[edge.var].total < edge.c))

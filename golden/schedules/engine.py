@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from numba import njit
 
 from ..settings import STOPS
-from .check_rule import OUT, check_rule
-from .numbers import belief, compiled
+from .check_rule import check_rule
+from .numbers import belief, compiled, wide
 from .state import Number, State
 
 EARLY, ITERATION = STOPS.index("early"), STOPS.index("iteration")
@@ -14,9 +14,20 @@ EARLY, ITERATION = STOPS.index("early"), STOPS.index("iteration")
 NONE = -1
 
 
+# Indices are stored narrow and passed wide: each further type would compile its callees again.
+@compiled
+def check_of(s: State, e: int) -> int:
+    return wide(s.edge[e].check)
+
+
+@compiled
+def variable_of(s: State, e: int) -> int:
+    return wide(s.edge[e].var)
+
+
 @compiled
 def edges_of(s: State, m: int) -> Iterable[int]:
-    return range(s.check_start[m], s.check_start[m + 1])
+    return range(wide(s.check_start[m]), wide(s.check_start[m + 1]))
 
 
 # Without reference counts a function cannot return an array, so this one is expanded in place.
@@ -47,11 +58,11 @@ def innovation(s: State, n: int) -> Number:
 @compiled
 def visit(s: State, m: int) -> None:
     """Recompute the C~ of check `m`, and with them the L~ of its variables."""
-    check_rule(s, m, s.run.min_sum or s.run.rank_by_min_sum)
+    check_rule(s, m, s.run.min_sum | s.run.rank_by_min_sum)
     for i, e in enumerate(edges_of(s, m)):
         edge = s.edge[e]
-        s.var[edge.var].ahead += s.scratch[OUT, i] - edge.pre
-        edge.pre = s.scratch[OUT, i]
+        s.var[edge.var].ahead += s.scratch[i].out - edge.pre
+        edge.pre = s.scratch[i].out
     s.run.visits += 1
 
 
@@ -66,7 +77,7 @@ def visit_around(s: State, n: int, but: int) -> None:
     """Visit the checks of variable `n`, except that of edge `but`."""
     for e in edges_to(s, n):
         if e != but:
-            m = s.edge[e].check
+            m = check_of(s, e)
             visit(s, m)
             s.run.pre_updates += s.check_start[m + 1] - s.check_start[m] - 1
 
@@ -76,9 +87,9 @@ def message(s: State, e: int) -> Number:
     """What edge `e` would commit: its C~, unless that was only min-sum's estimate."""
     if not s.run.rank_by_min_sum:
         return s.edge[e].pre
-    m = s.edge[e].check
-    check_rule(s, m, False)
-    return s.scratch[OUT, e - int(s.check_start[m])]
+    m = check_of(s, e)
+    check_rule(s, m, s.run.min_sum)
+    return s.scratch[e - int(s.check_start[m])].out
 
 
 @compiled
@@ -108,7 +119,7 @@ def commit(s: State, e: int) -> None:
 @compiled
 def commit_variable(s: State, n: int) -> None:
     for e in edges_to(s, n):
-        commit(s, e)
+        commit(s, wide(e))
 
 
 @compiled
@@ -121,7 +132,7 @@ def commit_check(s: State, m: int) -> None:
 def update(s: State, e: int) -> None:
     """Commit edge `e`, and make every C~ current again."""
     commit(s, e)
-    visit_around(s, s.edge[e].var, e)
+    visit_around(s, variable_of(s, e), e)
 
 
 @compiled

@@ -11,6 +11,7 @@ import numba
 from . import SCHEDULES
 from .engine import commit_check, count_iteration, edges_of, score, visit
 from .numbers import compiled
+from .reference import by_reference
 from .state import State
 
 
@@ -50,7 +51,14 @@ def _end(s: State, frame: int) -> None:
     for n in range(len(s.var)):
         batch.totals[frame, n] = s.var[n].total
     batch.success[frame] = run.unsatisfied == 0
-    counts = run.updates, run.visits, run.pre_updates, run.ci_updates, run.comparisons, run.fallbacks
+    counts = (
+        run.updates,
+        run.visits,
+        run.pre_updates,
+        run.ci_updates,
+        run.comparisons,
+        run.fallbacks,
+    )
     for i, count in enumerate(counts):
         batch.counters[i, frame] = count
     if len(batch.history) and run.iteration < run.limit:
@@ -72,8 +80,9 @@ def kernel(name: str, arithmetic: str) -> Callable[[State], None]:
     module = import_module(f".{SCHEDULES[name].module}", __package__)
     schedule = getattr(module, name.replace("-", "_"))
 
-    def decode_batch(s: State) -> None:
-        for frame in range(len(s.batch.channel)):
+    def decode_batch(state: State) -> None:
+        s = by_reference(state)
+        for frame in range(len(state.batch.channel)):
             _begin(s, frame)
             _warm_start(s)
             schedule(s)

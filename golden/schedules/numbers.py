@@ -7,12 +7,17 @@ import math
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
 
 from .state import BELIEF, CORRECTION, SHRINK, Number, State
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Signed for arithmetic; unsigned for a look-up, which then needs no test for a negative index.
+wide: Any = np.int64
+unsigned: Any = np.uint32
 
 # Nothing here allocates, and counting references to the state's arrays would cost most of the time.
 _OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cpython_wrapper": True}
@@ -21,6 +26,11 @@ _OPTIONS = {"_nrt": False, "forceinline": True, "error_model": "numpy", "no_cpyt
 def compiled(function: Function) -> Function:
     """Let compiled code call `function`."""
     return register_jitable(**_OPTIONS)(function)
+
+
+def compiled_once(function: Function) -> Function:
+    """As `compiled`, for a long function: its callers share one copy."""
+    return register_jitable(**_OPTIONS | {"forceinline": False})(function)
 
 
 def _either(fixed: Callable[..., Number], floating: Callable[..., Number]) -> Callable[..., Number]:
@@ -40,7 +50,8 @@ def _same(s: State, x: Number) -> Number:
 
 def _box_plus_fixed(s: State, a: int, b: int) -> int:
     low, high = min(a, b), max(a, b)
-    correction = s.tables[CORRECTION, high - low] - s.tables[CORRECTION, high + low]
+    near, far = unsigned(high - low), unsigned(high + low)
+    correction = s.tables[CORRECTION, near] - s.tables[CORRECTION, far]
     return low - correction * (high != s.run.certain)
 
 
@@ -66,7 +77,7 @@ def _shrink_float(s: State, x: float) -> float:
 
 
 def _belief_fixed(s: State, x: int) -> int:
-    size = s.tables[BELIEF, min(abs(x), s.run.belief_end)]
+    size = s.tables[BELIEF, unsigned(min(abs(x), s.run.belief_end))]
     return -size if x < 0 else size
 
 

@@ -2,12 +2,14 @@
 
 from .engine import (
     NONE,
+    check_of,
     commit_check,
     edges_of,
     edges_to,
     residual,
     running,
     update,
+    variable_of,
     visit_all,
     visit_around,
 )
@@ -34,10 +36,10 @@ def nw_rbp(s: State) -> None:
     visit_all(s)
     rank_edges(s, residual)
     while running(s):
-        m = s.edge[top_edge(s)].check
+        m = check_of(s, top_edge(s))
         commit_check(s, m)
         for e in edges_of(s, m):
-            visit_around(s, s.edge[e].var, e)
+            visit_around(s, variable_of(s, e), e)
         for e in edges_of(s, m):
             rerank_edges(s, s.edge[e].var, residual)
 

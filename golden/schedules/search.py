@@ -1,7 +1,7 @@
 """The arg-max searches. A tie goes to the lowest variable, then to the lowest check."""
 
 from .engine import NONE, degree, edges_of, edges_to, innovation, residual
-from .numbers import compiled
+from .numbers import compiled, wide
 from .state import Number, State
 
 # Loses to every candidate, whose metrics are never negative.
@@ -50,7 +50,7 @@ def residual_around(s: State, n: int, but: int, unsatisfied_only: bool) -> int:
                     s.run.comparisons += 1
                     if beats(residual(s, e), s.edge[e].rank, best, rank):
                         best, rank = residual(s, e), s.edge[e].rank
-    return s.var_edges[rank]
+    return wide(s.var_edges[rank])
 
 
 @compiled

@@ -123,7 +123,14 @@ def _tables(decoder: Decoder) -> Array:
 def new_state(code: Code, decoder: Decoder, batch: Batch) -> State:
     number, index = number_type(decoder), np.uint32
     edge = _records(
-        code.edges, c=number, pre=number, seen=number, var=index, check=index, rank=index, tally=index
+        code.edges,
+        c=number,
+        pre=number,
+        seen=number,
+        var=index,
+        check=index,
+        rank=index,
+        tally=index,
     )
     edge["var"], edge["check"] = code.edge_var, code.edge_check
     # Ties go to the lowest rank: the lowest variable, then the lowest check.
@@ -139,7 +146,7 @@ def new_state(code: Code, decoder: Decoder, batch: Batch) -> State:
         var_start=code.var_start.astype(index),
         var_edges=code.var_edges.astype(index),
         parity=np.zeros(code.m, np.uint8),
-        scratch=np.zeros((3, 4 * widest), number),
+        scratch=_records(4 * max(widest, 4), up=number, down=number, out=number),
         tables=_tables(decoder),
         trees=_records((2, 2 * max(code.n, code.m)), metric=number, rank=index),
         rounds=_rounds(code, decoder),

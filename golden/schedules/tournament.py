@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from .engine import edges_of, edges_to, innovation
-from .numbers import compiled
+from .numbers import compiled, wide
 from .search import NO_METRIC, beats
 from .state import INNOVATIONS, RESIDUALS, Number, State
 
@@ -62,7 +62,7 @@ def rerank_edges(s: State, n: int, metric: Metric) -> None:
 
 @compiled
 def top_edge(s: State) -> int:
-    return s.var_edges[s.trees[RESIDUALS, 1].rank]
+    return wide(s.var_edges[s.trees[RESIDUALS, 1].rank])
 
 
 @compiled
