@@ -1,0 +1,6 @@
+"""A slow second decoder, written from the paper, that shares no code with the golden model."""
+
+from .compare import compare
+from .schedules import TWINS
+
+__all__ = ["TWINS", "compare"]

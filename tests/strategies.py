@@ -1,0 +1,126 @@
+"""Hypothesis strategies for small codes, word widths, decoders and frames."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from cirbp.golden import SCHEDULES, Code, Decoder, FixedPoint, random_code, transmit
+from cirbp.golden.settings import RULES, STOPS
+from hypothesis import HealthCheck, settings
+from hypothesis import strategies as st
+
+SEEDS = st.integers(0, 2**32 - 1)
+
+
+class Case(NamedTuple):
+    code: Code
+    decoder: Decoder
+    codewords: np.ndarray
+    llrs: np.ndarray
+
+    def __repr__(self):
+        return f"Case({self.code.to_dict()}, {self.decoder}, llrs={self.llrs.tolist()})"
+
+
+def seeded(examples):
+    """The same examples in each run, and no deadline: the first may have to compile."""
+    return settings(
+        max_examples=examples,
+        derandomize=True,
+        deadline=None,
+        suppress_health_check=[HealthCheck.too_slow],
+    )
+
+
+@st.composite
+def _any_graph(draw, n, m):
+    """Empty rows, checks of degree 1 and separate components are all likely."""
+    h = np.zeros((m, n), bool)
+    for column in range(n):
+        h[list(draw(st.sets(st.integers(0, m - 1), min_size=1, max_size=3))), column] = True
+    return Code.from_matrix(h)
+
+
+@st.composite
+def codes(draw, max_n=14, rate_matching=True):
+    """Codes with K > 0. With `rate_matching`, some have punctured, filler or repeated bits."""
+    n = draw(st.integers(4, max_n))
+    m = draw(st.integers(2, n - 2))
+    code = draw(st.builds(random_code, st.just(n), st.just(m), SEEDS) | _any_graph(n, m))
+    if not rate_matching or not draw(st.booleans()):
+        return code
+    columns = draw(st.permutations(range(n)))
+    fillers = draw(st.integers(0, min(2, n - m - 1)))
+    punctured = draw(st.integers(0, n // 4))
+    sent = sorted(columns[fillers + punctured :])
+    sent += draw(st.lists(st.sampled_from(sent), max_size=4))
+    return replace(code, sent=np.array(sent), fillers=np.sort(columns[:fillers]))
+
+
+@st.composite
+def _any_widths(draw):
+    message_bits = draw(st.integers(3, 12))
+    return FixedPoint(
+        fraction_bits=draw(st.integers(0, min(6, message_bits - 2))),
+        channel_bits=draw(st.integers(2, message_bits)),
+        message_bits=message_bits,
+        ci_bits=draw(st.integers(2, 16)),
+    )
+
+
+def widths():
+    """The default widths, or any legal ones."""
+    return st.just(FixedPoint()) | _any_widths()
+
+
+@st.composite
+def decoders(draw, code, **given):
+    """Decoders that suit `code`. A keyword sets that field to a value or a strategy."""
+    fields = {
+        "schedule": st.sampled_from(list(SCHEDULES)),
+        "arithmetic": st.sampled_from(["fixed", "float"]),
+        "rule": st.just("sum-product") | st.sampled_from(RULES),
+        "iterations": st.sampled_from([2, 3, 1, 4, 0]),
+        "stop": st.sampled_from(STOPS),
+        "warm_start": st.sampled_from([0, 0, 0, 1, 2]),
+        "gamma": st.sampled_from([0.1, 0, 1]) | st.floats(0, 1),
+        "n_p": st.integers(1, code.n),
+        "n_g": st.integers(1, 16) | st.integers(1, 256),
+        "alpha": st.just(0.75) | st.floats(0.01, 1),
+        "offset": st.just(0.5) | st.floats(0, 8),
+        "quota": st.sampled_from([1, 2, 15]),
+        "beta": st.just(0.9) | st.floats(0.01, 1),
+        "selection_seed": st.integers(1, 2**32 - 1),
+        "widths": widths(),
+        **given,
+    }
+    fields = {k: draw(v) if isinstance(v, st.SearchStrategy) else v for k, v in fields.items()}
+    schedule = SCHEDULES[fields["schedule"]]
+    if schedule.walks and "commit" not in given:
+        fields["commit"] = draw(st.sampled_from(["edge", "variable"]))
+    if schedule.dynamic and fields["rule"] == "sum-product" and "precompute" not in given:
+        fields["precompute"] = draw(st.sampled_from(["same", "same", "min-sum"]))
+    return Decoder(**fields)
+
+
+@st.composite
+def frames(draw, code, count=2):
+    """Random codewords and their noisy LLRs, at times erased, saturated or rounded to ties."""
+    random = np.random.default_rng(draw(SEEDS))
+    codewords, llrs = transmit(code, draw(st.sampled_from([0, -3, 3])), count, random)
+    kind = draw(st.sampled_from(["noisy", "noisy", "noisy", "erased", "saturated", "rounded"]))
+    some = random.random(llrs.shape) < draw(st.sampled_from([0.3, 1]))
+    altered = {
+        "noisy": llrs,
+        "erased": 0,
+        "saturated": np.copysign(np.inf, llrs),
+        "rounded": np.round(2 * llrs) / 2,
+    }
+    return codewords, np.where(some, altered[kind], llrs)
+
+
+@st.composite
+def cases(draw, code=None, count=2, **given):
+    """A code (from the strategy `code`), a decoder as `decoders` draws it, and `count` frames."""
+    code = draw(codes() if code is None else code)
+    return Case(code, draw(decoders(code, **given)), *draw(frames(code, count)))
