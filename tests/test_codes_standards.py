@@ -77,7 +77,9 @@ def py3gpp_mother_word(bits, graph, z):
     encoder = importlib.import_module("py3gpp.nrLDPCEncode")
     sets = importlib.import_module("py3gpp.nrDLSCHInfo").getZarray()
     index = next(i for i, sizes in enumerate(sets) if z in sizes)
-    return encoder._encode_thangaraj(encoder._load_basegraph(index, graph), z, bits)
+    base = encoder._load_basegraph(index, graph)
+    # Unreduced, the shift 105 at Z = 104 becomes -1 in py3gpp, which it takes for a zero block.
+    return encoder._encode_thangaraj(np.where(base < 0, -1, base % z), z, bits)
 
 
 @pytest.mark.parametrize("graph", [1, 2])

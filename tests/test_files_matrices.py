@@ -197,6 +197,9 @@ REFUSALS = [
     (b"MATLAB 7.3 MAT-file", "-v7"),
     (gzip.compress(ALIST.encode())[:-12], "damaged"),
     (bytes(range(256)), "no known format"),
+    (",0,1,2,3\n0\n", "line 2: .* label and no values"),
+    ("%%MatrixMarket matrix array\n200 300\n" + "1\n" * 200, "line 131: .* degree 129"),
+    (saved(scipy.io.savemat, {"H": H}).replace(b"H\0\0\0\x0c", b"H\0\0\0\x0e"), "damaged or cut"),
     ("", "empty"),
     ("Only words\n", "no rows of numbers"),
 ]

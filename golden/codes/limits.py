@@ -15,7 +15,7 @@ def require_size(m: int, n: int, edges: int = 0) -> None:
         raise InputError(f"H has {m} rows and {n} columns: give at least one of each")
     if max(m, n) > MAX_SIDE:
         raise InputError(
-            f"H would have {m:,} rows and {n:,} columns, and the limit is {MAX_SIDE:,} of each: "
+            f"H reaches {m:,} by {n:,}, and the limit is {MAX_SIDE:,} rows or columns: "
             "check the sizes, or use a shorter code"
         )
     if edges > MAX_EDGES:

@@ -1,23 +1,18 @@
 """Named arrays in NumPy, SciPy and MATLAB files. Sizes are checked before anything is unpacked."""
 
-import io
 import math
-import struct
 import warnings
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 import numpy as np
 
 from ..errors import InputError
+from .matlab import is_mat, list_variables, load_variables
 from .source import Source, require_bytes
 
 Arrays = dict[str, Any]
-
-_MAT_HEADER = 128
-_MAT_COMPRESSED = 15
 
 
 def holds_arrays(head: bytes) -> bool:
@@ -69,7 +64,7 @@ def _reader(head: bytes) -> Callable[[IO[bytes], tuple[str, ...]], Arrays] | Non
         return _npz
     if head.startswith((b"MATLAB 7.3", b"\x89HDF")):
         raise InputError("it is an HDF5 or MATLAB 7.3 file: save it with -v7, or as .npy")
-    if head[124:_MAT_HEADER] in (b"\x00\x01IM", b"\x01\x00MI"):
+    if is_mat(head):
         return _mat
     return None
 
@@ -105,33 +100,14 @@ def _npz(stream: IO[bytes], wanted: tuple[str, ...]) -> Arrays:
 
 
 def _mat(stream: IO[bytes], wanted: tuple[str, ...]) -> Arrays:
-    from scipy.io import loadmat, whosmat
-
-    sizes = dict(zip((name for name, *_ in whosmat(stream)), _mat_sizes(stream), strict=False))
-    chosen = [name for name in wanted if name in sizes] or list(sizes)
-    require_bytes(sum(sizes[name] for name in chosen))
-    stream.seek(0)
-    content = loadmat(stream, variable_names=chosen)
-    names = (name for name in chosen if not name.startswith("__"))
-    arrays = dict(pair for name in names for pair in _numeric(name, content[name]))
+    variables = dict(list_variables(stream))
+    chosen = [name for name in wanted if name in variables] or list(variables)
+    content = load_variables(stream, (variables[name] for name in chosen))
+    arrays = dict(pair for name, value in content.items() for pair in _numeric(name, value))
     # A scalar h beside the matrix must not hide it.
-    if len(chosen) < len(sizes) and all(math.prod(a.shape) <= 1 for a in arrays.values()):
+    if len(chosen) < len(variables) and all(math.prod(a.shape) <= 1 for a in arrays.values()):
         return _mat(stream, ())
     return arrays
-
-
-def _mat_sizes(stream: IO[bytes]) -> Iterator[int]:
-    """The unpacked size of each variable."""
-    stream.seek(_MAT_HEADER - 2)
-    tag = struct.Struct("<II" if stream.read(2) == b"IM" else ">II")
-    while header := stream.read(tag.size):
-        kind, stored = tag.unpack(header)
-        start = stream.read(min(stored, 1024))
-        stream.seek(stored - len(start), io.SEEK_CUR)
-        if kind == _MAT_COMPRESSED:
-            yield tag.unpack(zlib.decompressobj().decompress(start, tag.size))[1]
-        else:
-            yield stored
 
 
 def _numeric(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -6,10 +6,10 @@ from itertools import islice
 import numpy as np
 
 from ..codes.code import Code
-from ..codes.limits import require_size
 from ..codes.ones import Ones
 from ..errors import InputError
 from .rows import Row
+from .tables import require_degree, require_size_at
 
 BANNER = "%%matrixmarket"
 
@@ -24,17 +24,19 @@ def read_market(banner: str, rows: Iterator[Row], name: str) -> Code:
     if len(sizes) != 2 + listed or min(sizes) < 0:
         raise header.error(f"give the numbers of rows and columns{' and of entries' * listed} here")
     m, n, symmetric = sizes[0], sizes[1], "symmetric" in words
-    try:
-        require_size(m, n, sizes[2] if listed else 0)
-    except InputError as error:
-        raise header.error(str(error)) from None
+    require_size_at(header, m, n, sizes[2] if listed else 0)
     count = sizes[2] if listed else n * (n + 1) // 2 if symmetric else m * n
     # An array runs down the columns, from the diagonal if it is symmetric.
     places = ([i + 1, j + 1] for j in range(n) for i in range(j * symmetric, m))
     ones, row, seen = [], header, 0
+    degrees = [0] * (m + n)
     for row in islice(rows, count):
         seen += 1
-        ones += _one(row, row.integers() if listed else next(places) + row.integers(), m, n)
+        for i, j in _one(row, row.integers() if listed else next(places) + row.integers(), m, n):
+            ones.append((i, j))
+            degrees[i] += 1
+            degrees[m + j] += 1
+            require_degree(row, max(degrees[i], degrees[m + j]))
     if seen < count or next(rows, None):
         raise InputError(
             f"line {header.line} promises {count} entries, but "

@@ -32,6 +32,10 @@ class Row(NamedTuple):
         return InputError(f"line {self.line}: {problem}")
 
     def floats(self) -> NDArray[np.float64]:
+        joined = "".join(self.cells).encode(errors="replace")
+        if len(joined) == len(self.cells) and all(self.cells) and joined.isdigit():
+            # Single digits, of which a dense H has millions.
+            return np.frombuffer(joined, np.uint8).astype(np.float64) - ord("0")
         try:
             return np.array(self.cells, np.float64)
         except ValueError:
@@ -84,8 +88,9 @@ def number_rows(lines: Iterable[tuple[int, str]]) -> Iterator[Row]:
     else:
         raise InputError("it holds no rows of numbers: check that it is the file you meant")
     for row in chain([first], filled):
-        if any(cells := row.cells[labelled:]):
-            yield _trimmed(Row(row.line, cells))
+        if labelled and not any(row.cells[1:]):
+            raise row.error("this row has a label and no values: fill it in, or remove it")
+        yield _trimmed(Row(row.line, row.cells[1:]) if labelled else row)
 
 
 def _uncommented(lines: Iterable[tuple[int, str]]) -> Iterator[tuple[int, str]]:

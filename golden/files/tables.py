@@ -22,11 +22,11 @@ def read_qc(header: Row, rows: Iterator[Row], width: int, name: str) -> Code:
         columns, count = count, columns
     if min(columns, count, z) < 1:
         raise header.error("give the block columns, the block rows and Z, each 1 or more")
-    _require_size(header, count * z, columns * z)
+    require_size_at(header, count * z, columns * z)
     base, last = [], header
     for last in islice(rows, count):
         base.append(_values(last, columns, "the header"))
-        _require_degree(last, np.count_nonzero(base[-1] >= 0))
+        require_degree(last, np.count_nonzero(base[-1] >= 0))
     if len(base) < count:
         raise InputError(
             f"it ends at line {last.line}, with {len(base)} of the header's {count} block rows: "
@@ -44,15 +44,15 @@ def read_table(rows: Iterable[Row], z: int | None, name: str) -> Code:
     for row in map(Row.spread, rows):
         if not ones:
             width, origin = len(row.cells), f"line {row.line}"
-        _require_size(row, len(ones) + 1, width)
+        require_size_at(row, len(ones) + 1, width)
         values = _values(row, width, origin)
         if base is None and (values.min() < 0 or values.max() > 1):
             _require_z(row, values, z)
-            _require_size(row, (len(ones) + 1) * (z or 1), width * (z or 1))
+            require_size_at(row, (len(ones) + 1) * (z or 1), width * (z or 1))
             base = [np.isin(np.arange(width), places).astype(np.int32) for places in ones]
         present = values > 0 if base is None else values >= 0
         degrees = degrees + present
-        _require_degree(row, max(np.count_nonzero(present), degrees.max()))
+        require_degree(row, max(np.count_nonzero(present), degrees.max()))
         ones.append(np.flatnonzero(present))
         if base is not None:
             base.append(values)
@@ -117,14 +117,14 @@ def _require_z(row: Row, values: NDArray[np.int32], z: int | None) -> None:
         )
 
 
-def _require_size(row: Row, m: int, n: int) -> None:
+def require_size_at(row: Row, m: int, n: int, edges: int = 0) -> None:
     try:
-        require_size(m, n)
+        require_size(m, n, edges)
     except InputError as error:
         raise row.error(str(error)) from None
 
 
-def _require_degree(row: Row, degree: int | np.integer) -> None:
+def require_degree(row: Row, degree: int | np.integer) -> None:
     if degree > MAX_DEGREE:
         raise row.error(
             f"a row or column reaches degree {degree}, and the limit is {MAX_DEGREE}: give a "
