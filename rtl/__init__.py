@@ -1,0 +1,7 @@
+"""The gateware: the core as an Amaranth component, as Verilog, and through synthesis."""
+
+from .core import Core
+from .design import Design, Hardware
+from .verilog import verilog
+
+__all__ = ["Core", "Design", "Hardware", "verilog"]

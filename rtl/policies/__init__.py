@@ -1,0 +1,26 @@
+"""The table of policies: one for each schedule of the model."""
+
+from .base import Policy
+from .ordered import Flooding, Layered, Shuffled
+from .paper import Cirbp, LmdCirbp, Lmdrbp, Slmdrbp
+from .residual import NwRbp, QuotaRbp, Rbp, RdRbp
+from .rounds import RoundPolicy
+from .silent import DsvnfRbp, SvnfRbp
+
+POLICIES: dict[str, type[Policy] | RoundPolicy] = {
+    "lmd-cirbp": LmdCirbp,
+    "cirbp": Cirbp,
+    "lmdrbp": Lmdrbp,
+    "slmdrbp": Slmdrbp,
+    "me-cirbp": RoundPolicy(follows=False),
+    "me-lmd-cirbp": RoundPolicy(follows=True),
+    "flooding": Flooding,
+    "layered": Layered,
+    "shuffled": Shuffled,
+    "rbp": Rbp,
+    "nw-rbp": NwRbp,
+    "quota-rbp": QuotaRbp,
+    "svnf-rbp": SvnfRbp,
+    "dsvnf-rbp": DsvnfRbp,
+    "rd-rbp": RdRbp,
+}

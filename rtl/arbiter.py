@@ -1,0 +1,61 @@
+"""Shares one stream among several."""
+
+from collections.abc import Sequence
+
+from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth.lib import stream
+
+from .logic import Wire, choose, choose_hot, lowest
+
+
+def take_turns(m: Module, sources: Sequence[Wire]) -> Wire:
+    """Merge streams. One keeps its turn while it has data; passing the turn on costs a clock."""
+    if len(sources) == 1:
+        return sources[0]
+    merged = stream.Signature(sources[0].payload.shape()).create()
+    turn = Signal(range(len(sources)))
+    asking = Cat(source.valid for source in sources)
+    m.d.comb += [
+        merged.valid.eq(choose(turn, list(asking))),
+        merged.payload.eq(choose(turn, [source.payload for source in sources])),
+        [source.ready.eq(merged.ready & (turn == i)) for i, source in enumerate(sources)],
+    ]
+    later = asking & Cat(turn <= i for i in range(len(sources)))
+    indices = [Const(i, turn.shape()) for i in range(len(sources))]
+    with m.If(asking.any()):
+        m.d.sync += turn.eq(choose_hot(lowest(Mux(later.any(), later, asking)), indices))
+    return merged
+
+
+def by_priority(m: Module, sources: Sequence[Wire]) -> Wire:
+    """Merge streams with no idle clock. The first that has data goes."""
+    merged = stream.Signature(sources[0].payload.shape()).create()
+    asking = Cat(source.valid for source in sources)
+    m.d.comb += [merged.valid.eq(asking.any()), merged.payload.eq(sources[-1].payload)]
+    for i, source in reversed(list(enumerate(sources))):
+        m.d.comb += source.ready.eq(merged.ready & ~asking[:i].any())
+        with m.If(source.valid):
+            m.d.comb += merged.payload.eq(source.payload)
+    return merged
+
+
+def gated(m: Module, source: Wire, passes: Wire) -> Wire:
+    """`source`, while `passes` is set."""
+    gate = stream.Signature(source.payload.shape()).create()
+    m.d.comb += [
+        gate.valid.eq(source.valid & passes),
+        gate.payload.eq(source.payload),
+        source.ready.eq(gate.ready & passes),
+    ]
+    return gate
+
+
+def mapped(m: Module, source: Wire, payload: Wire) -> Wire:
+    """`source`, with another payload."""
+    image = stream.Signature(payload.shape()).create()
+    m.d.comb += [image.valid.eq(source.valid), image.payload.eq(payload), source.ready.eq(image.ready)]
+    return image
+
+
+def feed(m: Module, source: Wire, sink: Wire) -> None:
+    m.d.comb += [sink.valid.eq(source.valid), sink.payload.eq(source.payload), source.ready.eq(sink.ready)]

@@ -1,0 +1,137 @@
+"""Algorithm 4: the CI groups, kept current, and the variables in the order that it takes them."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, ResetInserter, Signal, Value
+from amaranth.lib import stream, wiring
+from amaranth.lib.wiring import In, Out
+
+from ..golden.schedules.shuffle import XORSHIFT, seat_bits, seating
+from .arbiter import feed
+from .logic import Wire, bits_for, choose, delay, fit, pulse
+from .memory import Queue, lookup
+from .refresher import change_layout
+from .shapes import Shapes
+
+# The seats are searched in rows of 32.
+_ROW_BITS = 5
+# From a new group to its rows being known.
+_MATCHING = 2
+
+
+def first_in_turn(mask: list[Wire], r: Value) -> Value:
+    """The index i of a set bit of `mask` for which `i XOR r` is least."""
+    level: list[tuple[Wire, Wire]] = [(bit, Const(0, 0)) for bit in mask]
+    for prefer_odd in r:
+        level += [(Const(0), level[0][1])] * (len(level) % 2)
+        pairs, level = zip(level[::2], level[1::2], strict=True), []
+        for (even, even_index), (odd, odd_index) in pairs:
+            side = Mux(prefer_odd, odd, ~even)
+            index = Mux(side, odd_index, even_index) if len(even_index) else even_index
+            level.append((even | odd, Cat(index, side)))
+    return level[0][1]
+
+
+def _xorshift(x: Value) -> Value:
+    x = x ^ x.shift_left(XORSHIFT[0])[:32]
+    x = x ^ x.shift_right(XORSHIFT[1])
+    return x ^ x.shift_left(XORSHIFT[2])[:32]
+
+
+class Groups(wiring.Component):
+    """Holds each variable's group in flip-flops, with one writer for each part of each bank.
+
+    While `selecting`, the groups must stand still, and `variables` gives all variables from the top
+    group down, each group in the round's random order. `restart` seeds the generator, and
+    `next_round` steps it.
+    """
+
+    def __init__(self, shapes: Shapes, parts: int) -> None:
+        self._shapes, self._parts = shapes, parts
+        self._group = range(max(shapes.decoder.n_g, 2))
+        super().__init__(
+            {
+                "changes": In(change_layout(shapes)).array(len(shapes.banks), parts),
+                "restart": In(1),
+                "next_round": In(1),
+                "selecting": In(1),
+                "variables": Out(stream.Signature(shapes.variable)),
+            }
+        )
+
+    def _keep(self, m: Module) -> list[Value]:
+        """The group of the variable in each seat."""
+        shapes, shift = self._shapes, bits_for(self._parts)
+        writers = {}
+        for bank, changes in enumerate(self.changes):
+            for part, change in enumerate(changes):
+                group = change.d * shapes.decoder.n_g >> shapes.widths.ci_bits
+                group = fit(group, bits_for(len(self._group)))
+                local = change.address[shift:]
+                # Decoded in two halves, so that each variable needs only one gate.
+                low = [change.valid & (local[:3] == i) for i in range(8)]
+                high = [local[3:] == i for i in range((shapes.graph.depth >> shift + 3) + 1)]
+                writers[bank, part] = group, low, high
+        groups = []
+        for variable in seating(shapes.design.code.n).tolist():
+            bank, address = shapes.graph.place(variable)
+            group, low, high = writers[bank, address % self._parts]
+            local = address >> shift
+            groups.append(delay(m, group, enable=low[local & 7] & high[local >> 3]))
+        return groups
+
+    def _search(self, m: Module, groups: list[Value], r: Value) -> tuple[Wire, Wire, Wire]:
+        """Returns when a seat is found, which, and an input that lets the search go on."""
+        n_g, size = self._shapes.decoder.n_g, 1 << _ROW_BITS
+        group = Signal(self._group, init=n_g - 1)
+        rows = [
+            delay(m, fit(Cat(each == group for each in groups[start : start + size]), size))
+            for start in range(0, len(groups), size)
+        ]
+        occupied = delay(m, Cat(row.any() for row in rows))
+        # `group` is at the top long before the search, but the members may just have changed.
+        waiting, spent = Signal(range(_MATCHING + 1), init=_MATCHING), Signal()
+        done, has_row = Signal(len(rows)), Signal()
+        row, seats_row = (Signal(len(r) - _ROW_BITS, name=name) for name in ("row", "seats_row"))
+        seats, going = Signal(size), Signal()
+
+        seat = first_in_turn(list(seats), r[:_ROW_BITS])
+        with m.If(going):
+            m.d.sync += seats.eq(seats & ~(1 << seat))
+        takes_row = has_row & (seats == 0)
+        with m.If(takes_row):
+            m.d.sync += [seats.eq(choose(row, rows)), seats_row.eq(row), has_row.eq(0)]
+
+        left = occupied & ~done
+        with m.If(waiting != 0):
+            m.d.sync += waiting.eq(waiting - 1)
+        with m.Elif(~spent & (~has_row | takes_row)):
+            first = first_in_turn(list(left), r[_ROW_BITS:])
+            m.d.sync += [row.eq(first), has_row.eq(left.any()), done.eq(done | 1 << first)]
+            with m.If(left == 0):
+                m.d.sync += [group.eq(group - 1), spent.eq(group == 0)]
+                m.d.sync += [waiting.eq(_MATCHING), done.eq(0)]
+        return going & seats.any(), Cat(seat, seats_row), going
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shapes, n = self._shapes, self._shapes.design.code.n
+        random = Signal(32)
+        with m.If(self.restart):
+            m.d.sync += random.eq(shapes.decoder.selection_seed)
+        with m.Elif(self.next_round):
+            m.d.sync += random.eq(_xorshift(random))
+
+        search = Module()
+        m.submodules.search = ResetInserter(~self.selecting)(search)
+        found, seat, going = self._search(search, self._keep(m), random[: seat_bits(n)])
+        seated = [divmod(variable, shapes.graph.z) for variable in seating(n).tolist()]
+        table = [{"column": column, "k": k} for column, k in seated]
+        found, seat = pulse(search, found), delay(search, seat)
+        search.submodules.queue = queue = Queue(shapes.variable, 16)
+        search.d.comb += queue.push(
+            pulse(search, found), lookup(search, shapes.variable, table, seat, found)
+        )
+        search.d.sync += going.eq(queue.level < queue.depth - 4)
+        feed(m, queue.o, self.variables)
+        return m

@@ -1,0 +1,110 @@
+"""The variable side of the multi-edge datapath: stores the lanes' C~, and recomputes each D."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Mux, Signal
+from amaranth.lib import wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from .innovation import InnovationUnit, sum_ahead, sum_latency
+from .logic import Wire, bits_for, choose, choose_hot, delay, lowest, pack, pulse
+from .memory import Queue, Ram
+from .shapes import Shapes
+
+
+def change_layout(shapes: Shapes) -> StructLayout:
+    """A variable's new D."""
+    return StructLayout({"valid": 1, "address": shapes.address, "d": shapes.innovation})
+
+
+class Refresher(wiring.Component):
+    """One bank of C~, split by address into `parts` that work side by side.
+
+    Each lane may hand in one `note` per clock. Notes for one part wait their turn in queues, and
+    a lane whose queue is `crowded` may send only `in_flight` more. A note is stored first, and its
+    variable summed after, so the last of a variable's `changes` is right, in any order of notes.
+
+    While it is not `busy`, `pending` gives the C~ at `address`, 2 clocks after `reading`.
+    """
+
+    def __init__(self, shapes: Shapes, bank: int, lanes: int, parts: int, in_flight: int) -> None:
+        self._shapes, self._bank, self._in_flight = shapes, shapes.banks[bank], in_flight
+        self._shift = bits_for(parts)
+        fields = {"address": shapes.address, "slot": shapes.slot, "new": shapes.message}
+        self.note = StructLayout({**fields, "head": shapes.head})
+        super().__init__(
+            {
+                "valid": In(lanes),
+                "notes": In(self.note).array(lanes),
+                "crowded": Out(lanes),
+                "clashing": Out(1),  # two lanes want one part
+                "busy": Out(1),
+                "changes": Out(change_layout(shapes)).array(parts),
+                "reading": In(1),
+                "address": In(shapes.address),
+                "pending": Out(shapes.messages(self._bank.slots)),
+            }
+        )
+
+    def _arbitrate(self, m: Module) -> tuple[list[tuple[Wire, Wire]], Wire]:
+        """For each part, whether it gets a note, and which. Also whether any note is waiting."""
+        lanes = len(self.notes)
+        if lanes == 1:
+            return [(self.valid, self.notes[0])], self.valid
+        queues = [Queue(self.note, self._in_flight + 6) for _ in range(lanes)]
+        for lane, queue in enumerate(queues):
+            m.submodules[f"queue{lane}"] = queue
+            m.d.comb += queue.push(self.valid[lane], self.notes[lane])
+            m.d.sync += self.crowded[lane].eq(queue.level >= queue.depth - self._in_flight - 1)
+        # The order of priority turns round each clock, so that the queues drain evenly.
+        backwards = Signal()
+        m.d.sync += backwards.eq(~backwards)
+        served, notes = [], []
+        for part in range(len(self.changes)):
+            asking = Cat(q.o.valid & (q.o.payload.address[: self._shift] == part) for q in queues)
+            hot = Mux(backwards, lowest(asking[::-1])[::-1], lowest(asking))
+            note = self.note(choose_hot(hot, [queue.o.payload for queue in queues]))
+            served.append(hot)
+            notes.append((pulse(m, asking.any()), delay(m, note)))
+        waiting = Cat(queue.o.valid for queue in queues)
+        ready = Cat(Cat(hot[lane] for hot in served).any() for lane in range(lanes))
+        m.d.comb += [queue.o.ready.eq(ready[lane]) for lane, queue in enumerate(queues)]
+        m.d.comb += self.clashing.eq((waiting & ~ready).any())
+        return notes, waiting.any()
+
+    def _refresh(self, m: Module, part: int, valid: Wire, note: Wire) -> tuple[Wire, Wire]:
+        """Returns the part's word of C~, and whether a note is still on its way through it."""
+        shapes, slots, shift = self._shapes, self._bank.slots, self._shift
+        ram = Ram(shapes.messages(slots), -(-self._bank.depth >> shift))
+        m.submodules[f"pending{part}"] = ram
+        m.submodules[f"innovation{part}"] = unit = InnovationUnit(shapes)
+        stored, local = pulse(m, valid), note.address[shift:]
+        m.d.comb += ram.write(Mux(valid, 1 << note.slot, 0), local, note.new.replicate(slots))
+        m.d.comb += ram.read(stored, delay(m, local))
+        with m.If(self.reading):
+            m.d.comb += ram.read(self.address[:shift] == part, self.address[shift:])
+        word, head = delay(m, ram.r_data), delay(m, note.head, 3)
+        summing = sum_latency(slots) + 1
+        m.d.comb += [
+            unit.ahead.eq(delay(m, sum_ahead(m, shapes, head.channel, list(word)))),
+            unit.total.eq(delay(m, head.total, summing)),
+        ]
+        latency, stages = 3 + summing + unit.latency, [valid]
+        for _ in range(latency):
+            stages.append(pulse(m, stages[-1]))
+        address = delay(m, note.address, latency)
+        change = pack(change_layout(shapes), valid=stages[-1], address=address, d=unit.d)
+        m.d.comb += self.changes[part].eq(change)
+        # `busy` is registered twice before anyone acts on it, which covers the last two stages.
+        return word, Cat(stages[:-2]).any()
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        notes, waiting = self._arbitrate(m)
+        words, working = zip(
+            *(self._refresh(m, part, *note) for part, note in enumerate(notes)), strict=True
+        )
+        m.d.comb += self.pending.eq(choose(delay(m, self.address, 2), words))
+        m.d.sync += self.busy.eq(self.valid.any() | waiting | Cat(working).any())
+        return m

@@ -1,0 +1,210 @@
+"""The neighbour-set sequencer. All knowledge of the graph is behind these tables."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Mux, ShapeLike, Signal
+from amaranth.lib import stream, wiring
+from amaranth.lib.data import StructLayout
+from amaranth.lib.wiring import In, Out
+
+from .logic import Wire, bits_for, choose_hot, delay, fit, lowest, pack, wire
+from .memory import lookup
+from .shapes import Shapes
+
+
+def locate(m: Module, shapes: Shapes, variable: Wire, enable: Wire) -> Wire:
+    """The bank, first address and degree of a variable's column, a clock after `enable`."""
+    graph = shapes.graph
+    layout = StructLayout({"bank": shapes.bank, "base": shapes.address, "degree": shapes.count})
+    entries = [
+        {"bank": graph.bank_of[column], "base": graph.base_of[column], "degree": len(blocks)}
+        for column, blocks in enumerate(graph.columns)
+    ]
+    return lookup(m, layout, entries, variable.column, enable)
+
+
+def job_layout(shapes: Shapes, tag: ShapeLike) -> StructLayout:
+    """A variable, the slots to leave out, and a tag that comes back with each check."""
+    return StructLayout({"variable": shapes.variable, "skip": shapes.graph.slots, "tag": tag})
+
+
+class NeighbourSequencer(wiring.Component):
+    """Turns a variable into its checks, one per clock, with no gap between variables.
+
+    A job is taken in one clock, and its first check is offered in the next. It must leave a check.
+
+    Two checks on a 4-cycle change the same variable, and neither may report that variable's D
+    before both have stored their C~. So with `settle` above 0, the checks on 4-cycles first go
+    out marked `early`, and the whole set follows `settle` clocks later, those marked `again`.
+    """
+
+    def __init__(self, shapes: Shapes, tag: ShapeLike, settle: int = 0) -> None:
+        self._shapes = shapes
+        self._settle = settle if any(shapes.graph.tangled) else 0
+        step = {"check": shapes.check, "slot": shapes.slot, "last": 1, "early": 1, "again": 1}
+        super().__init__(
+            {
+                "jobs": In(stream.Signature(job_layout(shapes, tag))),
+                "checks": Out(stream.Signature(StructLayout({**step, "tag": tag}))),
+                "moving": In(1, init=1),  # only such clocks count towards `settle`
+            }
+        )
+
+    def _blocks(self, m: Module, column: Wire, load: Wire) -> list[Wire]:
+        shapes, graph = self._shapes, self._shapes.graph
+        layout = StructLayout({"used": 1, "tangled": 1, "row": shapes.row, "shift": shapes.k})
+        tables: list[list[dict[str, int]]] = [
+            [{} for _ in graph.columns] for _ in range(graph.slots)
+        ]
+        for blocks in graph.columns:
+            for block in blocks:
+                tables[block.slot][block.column] = {
+                    "used": 1,
+                    "tangled": bool(self._settle and graph.tangled[block.column] >> block.slot & 1),
+                    "row": block.row,
+                    "shift": block.shift,
+                }
+        return [lookup(m, layout, table, column, load) for table in tables]
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shapes, slots = self._shapes, self._shapes.graph.slots
+        load = self.jobs.valid & self.jobs.ready
+        job = delay(m, self.jobs.payload, enable=load)
+        blocks = self._blocks(m, self.jobs.payload.variable.column, load)
+        tangled = Cat(block.tangled for block in blocks) if self._settle else Const(0, slots)
+
+        busy, waiting = Signal(), Signal(range(self._settle + 2))
+        sent, sent_early = Signal(slots, reset_less=True), Signal(slots, reset_less=True)
+        early = wire(m, (tangled & ~sent_early).any())
+        left = wire(m, Mux(early, tangled & ~sent_early, Cat(b.used for b in blocks) & ~sent))
+        hot = wire(m, lowest(left))
+        last = wire(m, ~early & (left == hot))
+        block = blocks[0].shape()(choose_hot(hot, blocks))
+        back = job.variable.k - block.shift
+        m.d.comb += [
+            self.checks.valid.eq(busy & (early | (waiting == 0))),
+            self.checks.payload.eq(
+                pack(
+                    self.checks.payload.shape(),
+                    check=pack(
+                        shapes.check, row=block.row, k=back + Mux(back < 0, shapes.graph.z, 0)
+                    ),
+                    slot=choose_hot(hot, [Const(slot, shapes.slot) for slot in range(slots)]),
+                    last=last,
+                    early=early,
+                    again=~early & (hot & tangled).any(),
+                    tag=job.tag,
+                )
+            ),
+        ]
+        taken = self.checks.valid & self.checks.ready
+        m.d.comb += self.jobs.ready.eq(~busy | taken & last)
+
+        with m.If(taken & early):
+            m.d.sync += [sent_early.eq(sent_early | hot), waiting.eq(self._settle)]
+        with m.Elif(taken):
+            m.d.sync += sent.eq(sent | hot)
+        with m.Elif(self.moving & (waiting != 0)):
+            m.d.sync += waiting.eq(waiting - 1)
+        with m.If(self.jobs.ready):
+            skip = self.jobs.payload.skip
+            m.d.sync += [busy.eq(self.jobs.valid), sent.eq(skip), sent_early.eq(skip)]
+        return m
+
+
+class CheckAddresser(wiring.Component):
+    """Turns a check into an address in each bank. Takes 2 clocks, and stands still during `hold`.
+
+    `positions` says where each bank's variable comes in the check, and `banks` the reverse.
+    """
+
+    latency = 2
+
+    def __init__(self, shapes: Shapes) -> None:
+        self._shapes = shapes
+        banks, positions = len(shapes.banks), shapes.graph.positions
+        self.position = max(bits_for(positions), 1)
+        super().__init__(
+            {
+                "ops": In(stream.Signature(shapes.op)),
+                "hold": In(1),
+                "busy": Out(1),
+                "valid": Out(1),
+                "op": Out(shapes.op),
+                "degree": Out(shapes.count),
+                "links": Out(shapes.link).array(banks),
+                "positions": Out(self.position).array(banks),
+                "banks": Out(shapes.bank).array(positions),
+            }
+        )
+
+    def _bank_tables(self) -> tuple[StructLayout, list[list[dict[str, int]]]]:
+        shapes, graph = self._shapes, self._shapes.graph
+        layout = StructLayout(
+            {
+                "used": 1,
+                "final": 1,
+                "column": shapes.column,
+                "base": shapes.address,
+                "shift": shapes.k,
+                "slot": shapes.slot,
+                "position": self.position,
+            }
+        )
+        tables: list[list[dict[str, int]]] = [[{} for _ in graph.rows] for _ in graph.banks]
+        for blocks in graph.columns:
+            for block in blocks:
+                tables[graph.bank_of[block.column]][block.row] = {
+                    "used": 1,
+                    "final": block is blocks[-1],
+                    "column": block.column,
+                    "base": graph.base_of[block.column],
+                    "shift": block.shift,
+                    "slot": block.slot,
+                    "position": block.position,
+                }
+        return layout, tables
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shapes, graph = self._shapes, self._shapes.graph
+        moving = ~self.hold
+        m.d.comb += self.ops.ready.eq(moving)
+
+        def of_row(shape: ShapeLike, entries: list[Any]) -> Wire:
+            return lookup(m, shape, entries, self.ops.payload.check.row, moving & self.ops.valid)
+
+        def later(value: Wire) -> Wire:
+            return delay(m, value, enable=moving)
+
+        valid, op = delay(m, self.ops.valid, enable=moving, reset=True), later(self.ops.payload)
+        degree = of_row(shapes.count, [len(blocks) for blocks in graph.rows])
+        m.d.comb += [
+            self.valid.eq(delay(m, valid, enable=moving, reset=True)),
+            self.busy.eq(valid | self.valid),
+            self.op.eq(later(op)),
+            self.degree.eq(later(degree)),
+        ]
+        layout, tables = self._bank_tables()
+        for bank, table in enumerate(tables):
+            entry = of_row(layout, table)
+            ahead = op.check.k + entry.shift
+            k = fit(Mux(ahead >= graph.z, ahead - graph.z, ahead), shapes.k.width)
+            own = op.around & (op.bank == bank)
+            link = pack(
+                shapes.link,
+                used=entry.used,
+                own=own,
+                offered=entry.used & (~own | (degree == 1)),
+                final=entry.final,
+                variable=pack(shapes.variable, column=entry.column, k=k),
+                address=entry.base + k,
+                slot=entry.slot,
+            )
+            m.d.comb += self.links[bank].eq(later(link))
+            m.d.comb += self.positions[bank].eq(later(entry.position))
+        for position, bank in enumerate(self.banks):
+            banks = [graph.bank_of[b[position].column] if b[position:] else 0 for b in graph.rows]
+            m.d.comb += bank.eq(later(of_row(shapes.bank, banks)))
+        return m

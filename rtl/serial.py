@@ -1,0 +1,108 @@
+"""The serial datapath: one lane, steered by a policy for each frame in it."""
+
+from amaranth import Cat, Module, Mux, ResetInserter
+
+from .arbiter import by_priority, feed
+from .committer import origin_layout, visits_of
+from .datapath import Datapath
+from .innovation import InnovationUnit, sum_ahead, sum_latency
+from .logic import Wire, delay, pulse
+from .memory import Queue, Ram
+from .policies import Policy
+from .ranking import Ranker
+from .sequencer import NeighbourSequencer
+from .shapes import Shapes
+from .vn_memory import VariableBank
+
+
+class SerialDatapath(Datapath):
+    def __init__(self, shapes: Shapes, policy: Policy) -> None:
+        self._policy = policy
+        super().__init__(
+            shapes,
+            innovations=policy.reads_innovations,
+            whole_variables=policy.commits_variables,
+            whole_checks=policy.commits_checks,
+        )
+
+    def _sequence(self, m: Module, scanned: Wire) -> None:
+        """Feed the lane with the passes' checks, and with those around each updated variable."""
+        shapes, lane, committer = self.shapes, self.lanes[0], self.committer
+        settle = lane.latency if self._policy.reads_innovations else 0
+        sequencer = NeighbourSequencer(shapes, origin_layout(shapes), settle)
+        m.submodules.sequencer = sequencer
+        if shapes.frames > 1:
+            m.submodules.jobs = jobs = Queue(committer.job.shape(), shapes.frames)
+            m.d.comb += jobs.push(committer.visiting, committer.job)
+            feed(m, jobs.o, sequencer.jobs)
+        else:
+            m.d.comb += sequencer.jobs.valid.eq(committer.visiting)
+            m.d.comb += sequencer.jobs.payload.eq(committer.job)
+        feed(m, by_priority(m, [scanned, visits_of(m, shapes, sequencer.checks)]), lane.ops)
+        m.d.comb += [lane.hold.eq(committer.reading), sequencer.moving.eq(~lane.hold)]
+
+    def _pending(self, m: Module) -> list[Ram]:
+        """The memories of C~. Visits write them; the committer and the sums of L~ read them."""
+        shapes, lane, committer = self.shapes, self.lanes[0], self.committer
+        visit, place, rams = lane.visit, committer.place, []
+        for index, bank in enumerate(shapes.banks):
+            ram = Ram(shapes.messages(bank.slots), shapes.words(bank.depth))
+            m.submodules[f"pending{index}"] = ram
+            link, fetch = visit.links[index], lane.read_links[index]
+            # The C~ to the visit's own variable has not changed, and is being read.
+            stores = visit.valid & link.used & ~link.own & ~visit.op.stored
+            m.d.comb += ram.write(
+                Mux(stores, 1 << link.slot, 0),
+                shapes.word(visit.op.frame, link.address),
+                visit.values[index].new.replicate(bank.slots),
+            )
+            m.d.comb += ram.read(
+                committer.reading & (place.bank == index), shapes.word(place.frame, place.address)
+            )
+            if self._policy.reads_innovations:
+                with m.If(~committer.reading):
+                    word = shapes.word(lane.read_op.frame, fetch.address)
+                    m.d.comb += ram.read(lane.reading & fetch.used, word)
+            m.d.comb += committer.pending[index].eq(delay(m, ram.r_data))
+            rams.append(ram)
+        return rams
+
+    def _innovations(self, m: Module, pending: list[Ram]) -> tuple[list[Wire], int]:
+        """D for each bank. The C~ of a variable's other checks are summed while the lane works."""
+        shapes, lane, results = self.shapes, self.lanes[0], []
+        for index, ram in enumerate(pending):
+            slot = delay(m, lane.read_links[index].slot)
+            others = [delay(m, Mux(slot == i, 0, c)) for i, c in enumerate(ram.r_data)]
+            rest = sum_ahead(m, shapes, lane.heads[index].channel, others)
+            rest = delay(m, rest, lane.latency - VariableBank.latency - sum_latency(len(others)))
+            m.submodules[f"innovation{index}"] = unit = InnovationUnit(shapes)
+            values = lane.visit.values[index]
+            m.d.comb += [unit.total.eq(values.head.total), unit.ahead.eq(rest + values.new)]
+            results.append(unit.d)
+        return results, InnovationUnit.latency
+
+    def schedule(self, m: Module, scanned: Wire) -> list[tuple[Wire, Wire]]:
+        self._sequence(m, scanned)
+        pending, visit = self._pending(m), self.lanes[0].visit
+        ports = [control.port for control in self.controls]
+
+        m.submodules.ranking = ranking = Module()
+        ranker = Ranker(
+            ranking,
+            self.shapes,
+            visit,
+            lambda: self._innovations(m, pending),
+            began=Cat(port.granted for port in ports),
+            iterations=[port.iteration for port in ports],
+        )
+        choices = self._policy.rank(ranker)
+        for index, (control, choice) in enumerate(zip(self.controls, choices, strict=True)):
+            steering = Module()
+            self._policy.steer(steering, control.port, choice)
+            m.submodules[f"policy{index}"] = ResetInserter(~control.steering)(steering)
+
+        ranked = pulse(m, visit.valid & visit.op.last & ~visit.op.sweep, ranker.age - 1)
+        return [
+            (ranked, delay(m, visit.op.frame, ranker.age - 1)),
+            (pulse(m, self.committer.finished), self.committer.write.frame),
+        ]

@@ -1,0 +1,130 @@
+"""The structs that pass between the blocks of one core, sized for its code."""
+
+from amaranth import Cat, Mux, Value, signed, unsigned
+from amaranth.lib import enum
+from amaranth.lib.data import ArrayLayout, StructLayout
+
+from .design import ID_BITS, Design
+from .graph import Graph
+from .logic import Wire, bits_for, pack
+
+# `s_axis_tuser`. `stop` is an index into the model's STOPS; `gamma` counts 2^-ci_bits.
+SETTINGS = StructLayout({"iterations": 8, "stop": 2, "reserved": 6, "gamma": 16})
+# `m_axis_tuser`. `misframed` says that `tlast` came early or late.
+STATUS = StructLayout({"updates": 32, "clocks": 32, "success": 1, "misframed": 1, "reserved": 6})
+# What a frame brings with it.
+TICKET = StructLayout({"id": ID_BITS, "settings": SETTINGS, "misframed": 1})
+
+
+class Commit(enum.Enum, shape=2):
+    """Which edges of a variable an update commits."""
+
+    NONE = 0
+    BEST = 1  # the one with the largest residual
+    SLOT = 2  # the one named
+    ALL = 3
+
+
+class Visit(enum.Enum, shape=2):
+    """Which checks of a variable an update then visits."""
+
+    NONE = 0
+    OTHERS = 1  # all but the committed edge's, unless that is the only one
+    ALL = 2
+
+
+class Scan(enum.Enum, shape=2):
+    """A pass over the checks in order."""
+
+    VISIT = 0  # recompute every C~
+    PROBE = 1  # the same, but only until a check is unsatisfied
+    SWEEP = 2  # commit each check too; under the early stop rule, pause when it may be a codeword
+
+
+class Shapes:
+    def __init__(self, design: Design) -> None:
+        self.design, self.decoder, self.widths = design, design.decoder, design.decoder.widths
+        self.graph = graph = Graph(design.code)
+        self.banks, self.frames = graph.banks, design.hardware.interleave
+
+        self.message = signed(self.widths.message_bits)
+        self.residual = unsigned(self.widths.message_bits)
+        self.innovation = unsigned(self.widths.ci_bits)
+        self.total = signed(design.total_bits)
+        self.frame = unsigned(max(bits_for(self.frames), 1))
+        self.bank = unsigned(max(bits_for(len(self.banks)), 1))
+        self.address = unsigned(max(bits_for(graph.depth), 1))
+        self.slot = unsigned(max(bits_for(graph.slots), 1))
+        self.k = unsigned(bits_for(graph.z))
+        self.row = unsigned(max(bits_for(len(graph.rows)), 1))
+        self.column = unsigned(max(bits_for(len(graph.columns)), 1))
+        self.count = range(max(graph.slots, graph.positions) + 1)
+
+        # Read as numbers, these two sort as the model's indices do.
+        self.variable = StructLayout({"k": self.k, "column": self.column})
+        self.check = StructLayout({"k": self.k, "row": self.row})
+        self.head = StructLayout({"total": self.total, "channel": self.message})
+
+        self.update = StructLayout(
+            {
+                "frame": self.frame,
+                "variable": self.variable,
+                "slot": self.slot,
+                "commit": Commit,
+                "visit": Visit,
+            }
+        )
+        self.op = StructLayout(
+            {
+                "frame": self.frame,
+                "check": self.check,
+                "last": 1,  # of its command
+                "scan": 1,  # part of a pass over all checks
+                "sweep": 1,  # commit every edge of the check
+                "capture": 1,  # the syndrome learns this check's parity
+                "warm": 1,  # the syndrome is not kept yet
+                "guard": 1,  # pause after this sweep if it may have made a codeword
+                "around": 1,  # made for a variable, which lies in `bank`
+                "bank": self.bank,
+                "committed": 1,  # that variable has just committed this check's edge
+                "silent": 1,  # store C~, but report nothing
+                "stored": 1,  # report, but C~ has been stored already
+            }
+        )
+        # One variable of a visited check.
+        self.link = StructLayout(
+            {
+                "used": 1,  # the check has a variable in this bank
+                "own": 1,  # it is the one that the visit is made for
+                "offered": 1,  # a search may choose it
+                "final": 1,  # this check is its last
+                "variable": self.variable,
+                "address": self.address,
+                "slot": self.slot,
+            }
+        )
+        self.values = StructLayout({"head": self.head, "old": self.message, "new": self.message})
+
+    def messages(self, slots: int) -> ArrayLayout:
+        return ArrayLayout(self.message, slots)
+
+    def word(self, frame: Wire, address: Wire) -> Value:
+        """Where a memory that holds all frames keeps `address` of `frame`."""
+        return Cat(frame[: bits_for(self.frames)], address)
+
+    def words(self, depth: int) -> int:
+        return depth << bits_for(self.frames)
+
+    @property
+    def check_ids(self) -> int:
+        """The depth of a memory that is addressed by a `check` struct."""
+        return len(self.graph.rows) << self.k.width
+
+    def successor(self, node: Wire) -> tuple[Wire, Value]:
+        """The next variable or check in cyclic order, and whether that wraps round."""
+        name = "row" if node.shape() == self.check else "column"
+        blocks = len(self.graph.rows if name == "row" else self.graph.columns)
+        carry = node.k == self.graph.z - 1
+        wraps = carry & (node[name] == blocks - 1)
+        block = Mux(wraps, 0, node[name] + carry)
+        return pack(node.shape(), k=Mux(carry, 0, node.k + 1), **{name: block}), wraps

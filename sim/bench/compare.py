@@ -1,0 +1,135 @@
+"""Holds one frame of the gateware to the model: every update, every output, and the status."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import Decoded, decode
+from ...rtl import Design
+from ...rtl.beats import from_output_beats, output_beats, output_values, status_fields
+from ...rtl.timing import most_clocks
+from .drive import Frame
+
+Rows = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Expectation:
+    frame: Frame
+    decoded: Decoded
+    misframed: bool
+
+    @classmethod
+    def of(cls, design: Design, frame: Frame) -> "Expectation":
+        """The core fills a short frame up with zeros, and cuts a long one."""
+        code, lanes = design.code, design.hardware.llrs_per_beat
+        words = np.zeros(code.n_sent)
+        words[: len(frame.words)] = frame.words[: code.n_sent]
+        llrs = words / frame.decoder.widths.one
+        decoded = decode(code, llrs, frame.decoder, trace=design.hardware.trace)
+        return cls(frame, decoded, -(-len(frame.words) // lanes) != -(-code.n_sent // lanes))
+
+    def most_clocks(self, design: Design) -> int:
+        return most_clocks(design, self.frame.decoder.iterations, int(self.decoded.updates[0]))
+
+
+def _in_order(design: Design, updates: Rows) -> Rows:
+    """The updates of one round happen at once, so each round is put in the order of its edges."""
+    if not design.multi_edge:
+        return updates
+    warm = design.decoder.sweeps * design.code.edges
+    index = np.arange(len(updates))
+    step = np.where(index < warm, index - warm, (index - warm) // design.decoder.n_p)
+    return updates[np.lexsort((updates[:, 0], step))]
+
+
+def _updates(design: Design, trace: Rows) -> Rows:
+    """The (edge, value) of each line of a trace. An edge that does not exist is -1."""
+    code = design.code
+    clock, _, variable, slot, value = trace.T
+    variable = variable.clip(0, code.n - 1)
+    place = (code.var_start[variable] + slot).clip(0, code.edges - 1)
+    exists = (variable == trace[:, 2]) & (slot < code.var_degrees[variable])
+    edge = np.where(exists, code.var_edges[place], -1)
+    return np.column_stack([edge, value])[np.lexsort((edge, clock))]
+
+
+def _describe(design: Design, updates: Rows, index: int) -> str:
+    if index >= len(updates):
+        return "has stopped"
+    edge, value = updates[index]
+    if edge < 0:
+        return f"commits {value} on an edge that does not exist"
+    check, variable = design.code.edge_check[edge], design.code.edge_var[edge]
+    return f"commits {value} on edge {edge} (check {check}, variable {variable})"
+
+
+def _first_difference(a: Rows, b: Rows) -> int | None:
+    shared = min(len(a), len(b))
+    differing = np.argwhere(a[:shared] != b[:shared])
+    if len(differing):
+        return int(differing[0, 0])
+    return None if len(a) == len(b) else shared
+
+
+def _compare_trace(design: Design, model: Rows, trace: Rows) -> str | None:
+    ours, theirs = _in_order(design, model), _in_order(design, _updates(design, trace))
+    index = _first_difference(ours, theirs)
+    if index is None:
+        return None
+    return (
+        f"update {index} differs: the model {_describe(design, ours, index)}, "
+        f"the core {_describe(design, theirs, index)}"
+    )
+
+
+def _compare_data(design: Design, totals: NDArray[np.float64], beats: list[int]) -> str | None:
+    wanted = output_beats(design, totals)
+    if len(beats) != len(wanted):
+        return f"the core sent {len(beats)} beats, not {len(wanted)}"
+    ours = output_values(design, totals)
+    theirs = from_output_beats(design, beats)[: len(ours)]
+    index = _first_difference(ours, theirs)
+    if index is not None:
+        kind = "total" if design.hardware.soft else "decision"
+        return (
+            f"the {kind} of variable {design.outputs[index]} differs: "
+            f"the model has {ours[index]}, the core {theirs[index]}"
+        )
+    return None if beats == wanted else "the bits that fill up a beat are not 0"
+
+
+def _compare_status(design: Design, expected: Expectation, users: list[int]) -> str | None:
+    if len(set(users)) > 1:
+        return "the status changed within the frame"
+    status, decoded = status_fields(users[0]), expected.decoded
+    wanted = {
+        "success": int(decoded.success[0]),
+        "updates": int(decoded.updates[0]),
+        "misframed": int(expected.misframed),
+        "reserved": 0,
+    }
+    for name, value in wanted.items():
+        if status[name] != value:
+            return f"`{name}` differs: the model has {value}, the core {status[name]}"
+    bound = expected.most_clocks(design)
+    if design.hardware.interleave == 1 and status["clocks"] > bound:
+        return f"the core took {status['clocks']} clocks, above its stated bound of {bound}"
+    return None
+
+
+def compare(
+    design: Design, expected: Expectation, received: dict[str, list[int]] | None, trace: Rows
+) -> str | None:
+    """Say what differs first, if anything does."""
+    decoded = expected.decoded
+    if decoded.traces and (problem := _compare_trace(design, decoded.traces[0], trace)):
+        return problem
+    if received is None:
+        return "the core never sent this frame"
+    if len(set(received["ids"])) > 1:
+        return "the id changed within the frame"
+    return _compare_status(design, expected, received["users"]) or _compare_data(
+        design, decoded.llrs[0], received["beats"]
+    )

@@ -1,0 +1,111 @@
+"""Checks the exported Verilog of a core against the golden model, bit for bit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ...golden import transmit
+from ...golden.errors import require_range
+from ...rtl import Design
+from ...rtl.beats import status_fields
+from ...rtl.design import ID_BITS
+from .compare import Expectation, compare
+from .drive import Bench, Burst, Frame, Outcome, drive
+from .simulators import Progress
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The counts are totals over all frames."""
+
+    frames: int
+    mismatches: list[str]  # for each frame that differs, what differs first
+    clocks: int  # from the first input to the last output
+    updates: int
+    visits: int  # as the model counts them
+    undecoded: int  # frames that ended without a codeword
+    frame_clocks: list[int] = field(repr=False)  # each frame's own `clocks`, in the order they left
+
+
+def _stream_faults(outcome: Outcome) -> list[str]:
+    faults = {
+        "an output was X after reset": outcome.unknown,
+        "an output beat changed while it was stalled": outcome.unsteady,
+        "the core sent more than it was given": outcome.surplus,
+    }
+    return [text for text, seen in faults.items() if seen]
+
+
+def check(
+    design: Design,
+    bursts: Sequence[Burst],
+    bench: Bench | None = None,
+    *,
+    seed: int = 0,
+    files: Mapping[str, str] | None = None,
+    progress: Progress = lambda text: None,
+) -> Verification:
+    """Decode any frames in the model and, apart from it, in the gateware, and compare."""
+    bench = bench or Bench()
+    require_range("--stalls", bench.stalls, 0, 0.95)
+    require_range("--jobs", 1 if bench.jobs is None else bench.jobs, 1, 1024)
+    sent = [(frame, burst.reset_after is None) for burst in bursts for frame in burst.frames]
+    require_range("--frames", len(sent), 1, 1 << ID_BITS)
+    progress("Decoding with the golden model")
+    expected = {i: Expectation.of(design, frame) for i, (frame, kept) in enumerate(sent) if kept}
+
+    streaming = sum(len(frame.words) + 3 * design.code.n + 500 for frame, _ in sent)
+    timeout = sum(each.most_clocks(design) for each in expected.values())
+    timeout += sum(b.reset_after or 0 for b in bursts) + int(4 * streaming / (1 - bench.stalls))
+    outcome = drive(design, bursts, timeout, bench, seed=seed, files=files, progress=progress)
+
+    received = {frame["ids"][0]: frame for frame in outcome.received}
+    trace = outcome.trace[np.argsort(outcome.trace[:, 1], kind="stable")]
+    starts = np.searchsorted(trace[:, 1], np.arange(len(sent) + 1))
+    mismatches = [
+        f"frame {i}: {problem}"
+        for i, each in expected.items()
+        if (problem := compare(design, each, received.get(i), trace[starts[i] : starts[i + 1]]))
+    ]
+    if design.hardware.interleave == 1 and list(received) != sorted(received):
+        mismatches.append("the frames left in another order than they came")
+    results = [each.decoded for each in expected.values()]
+    return Verification(
+        frames=len(expected),
+        mismatches=mismatches + _stream_faults(outcome),
+        clocks=outcome.clocks,
+        updates=sum(int(result.updates[0]) for result in results),
+        visits=sum(int(result.visits[0]) for result in results),
+        undecoded=sum(not result.success[0] for result in results),
+        frame_clocks=[status_fields(frame["users"][0])["clocks"] for frame in outcome.received],
+    )
+
+
+def noisy_frames(design: Design, count: int, ebn0_db: Sequence[float], seed: int) -> list[Frame]:
+    """Random codewords after the channel. The frames take the values of `ebn0_db` in turn."""
+    require_range("--frames", count, 1, 1 << ID_BITS)
+    require_range("--seed", seed, 0, 2**63)
+    frames, decoder = [], design.decoder
+    for index in range(count):
+        random = np.random.default_rng([seed, index])
+        _, llrs = transmit(design.code, ebn0_db[index % len(ebn0_db)], 1, random)
+        frames.append(Frame(decoder.widths.quantise(llrs[0]), decoder))
+    return frames
+
+
+def verify(
+    design: Design,
+    frames: int = 10,
+    ebn0_db: float | Sequence[float] = 2.0,
+    seed: int = 0,
+    bench: Bench | None = None,
+    *,
+    progress: Progress = lambda text: None,
+) -> Verification:
+    """Check a core on noisy frames of random codewords.
+
+    It compares what the design lets out: `soft`, `output="codeword"` and `trace` show everything.
+    """
+    noisy = noisy_frames(design, frames, np.atleast_1d(ebn0_db).tolist(), seed)
+    return check(design, [Burst(noisy)], bench, seed=seed, progress=progress)
