@@ -1,0 +1,39 @@
+"""`cirbp reproduce`."""
+
+from pathlib import Path
+
+from ..sim import paper
+from ..sim.paper.reproduce import STORE, VERSION
+from .common import Json, messages, print_json
+from .running import RunOptions, print_tables
+
+
+def reproduce(
+    *parts: str,
+    setting: str = "quick",
+    out: Path = Path("reproduction"),
+    seed: int = 0,
+    running: RunOptions | None = None,
+    json: Json = False,
+) -> None:
+    """Redraw the paper's figures and tables, and measure its claims.
+
+    Parameters
+    ----------
+    parts
+        Any of figure-1 to figure-7, table-1, table-2 and claims; all of them by default.
+    setting
+        quick (minutes), medium (three times as long) or full (days of one core).
+    out
+        The folder for the results. It also keeps the counts, which a later run reuses.
+    seed
+        Chooses the codewords and the noise.
+    """
+    with (running or RunOptions()).runner(out / STORE) as runner:
+        chosen = parts or paper.PARTS
+        done = paper.reproduce(out, chosen, setting, seed=seed, runner=runner, say=messages.print)
+    if json:
+        print_json({"version": VERSION, "files": list(map(str, done.files)), "parts": done.data})
+    else:
+        print_tables(done.tables)
+    messages.print(f"Wrote {len(done.files)} files in {out}.", soft_wrap=True)

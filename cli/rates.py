@@ -1,0 +1,195 @@
+"""`cirbp ber`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from ..golden import Decoder, InputError
+from ..golden.errors import require_choice
+from ..sim.rates import Point, formats, plots, sweep, variants
+from ..sim.rates.point import labels
+from .common import CodeName, CodeOptions, DecoderOptions, Json, messages, print_json, print_table
+from .running import RunOptions
+from .values import numbers, words
+
+Several = Annotated[Sequence[str], Parameter(consume_multiple=True, show_default=" ".join)]
+Switch = Annotated[bool, Parameter(negative=())]
+_ELSEWHERE = Parameter(parse=False)
+
+
+@Parameter(name="*", group="Decoder")
+@dataclass(frozen=True, kw_only=True)
+class _Shared(DecoderOptions):
+    __doc__ = Decoder.__doc__
+
+    # `ber` takes several values of each of these.
+    schedule: Annotated[str, _ELSEWHERE] = Decoder.schedule
+    arithmetic: Annotated[str, _ELSEWHERE] = Decoder.arithmetic
+    warm_start: Annotated[int, _ELSEWHERE] = Decoder.warm_start
+    gamma: Annotated[float, _ELSEWHERE] = Decoder.gamma
+    n_p: Annotated[int, _ELSEWHERE] = Decoder.n_p
+    n_g: Annotated[int, _ELSEWHERE] = Decoder.n_g
+
+
+@Parameter(name="*", group="Curves (each takes several values: 1 2, or 1,2, or START:STOP:STEP)")
+@dataclass(frozen=True, kw_only=True)
+class _Curves:
+    """What may vary in one run.
+
+    Parameters
+    ----------
+    ebn0
+        Eb/N0 in dB. A comma list that starts below 0 needs the form --ebn0=-1,0.
+    schedule
+        lmd-cirbp, cirbp, lmdrbp, slmdrbp, me-cirbp, me-lmd-cirbp, flooding, layered, shuffled,
+        rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
+    arithmetic
+        fixed (the hardware's) or float.
+    warm_start
+        Layered sweeps before the schedule takes over. Each counts as an iteration.
+    gamma
+        The threshold γ of cirbp.
+    np
+        Updates per round, N_P, of the multi-edge schedules.
+    ng
+        CI groups, N_G, of the multi-edge schedules.
+    """
+
+    ebn0: Several = ("2",)
+    schedule: Several = (Decoder.schedule,)
+    arithmetic: Several = (Decoder.arithmetic,)
+    warm_start: Several = (str(Decoder.warm_start),)
+    gamma: Several = (str(Decoder.gamma),)
+    np: Several = (str(Decoder.n_p),)
+    ng: Several = (str(Decoder.n_g),)
+
+    def decoders(self, base: Decoder) -> list[Decoder]:
+        return variants(
+            base,
+            words(self.schedule),
+            arithmetic=words(self.arithmetic),
+            warm_start=numbers("--warm-start", self.warm_start, int),
+            gamma=numbers("--gamma", self.gamma, float),
+            n_p=numbers("--np", self.np, int),
+            n_g=numbers("--ng", self.ng, int),
+        )
+
+
+@Parameter(name="*", group="Output")
+@dataclass(frozen=True, kw_only=True)
+class _Output:
+    """Where the results go.
+
+    Parameters
+    ----------
+    csv
+        Print CSV.
+    by_iteration
+        Give the table and the CSV a row for every iteration.
+    out
+        Write the results to this .csv or .json file too.
+    plot
+        Draw FER and BER in this .png, .svg or .pdf file.
+    against
+        The plot's columns, from snr, iterations and visits.
+    """
+
+    json: Json = False
+    csv: Switch = False
+    by_iteration: Switch = False
+    out: Path | None = None
+    plot: Path | None = None
+    against: Annotated[Several, Parameter(show_default=False)] = ()
+
+    def __post_init__(self) -> None:
+        if self.json and self.csv:
+            raise InputError("--json and --csv both print: write one of them with --out FILE")
+        if self.against and not self.plot:
+            raise InputError("--against belongs to a plot: add --plot FILE")
+        for axis in words(self.against):
+            require_choice("--against", axis, tuple(plots.AXES))
+        for path, suffixes in (self.out, formats.SUFFIXES), (self.plot, plots.SUFFIXES):
+            if path:
+                formats.require_output(path, suffixes)
+
+    def deliver(self, points: list[Point]) -> None:
+        if self.json:
+            print_json(formats.to_json(points))
+        elif self.csv:
+            print(formats.to_csv(points, self.by_iteration), end="")
+        else:
+            _print_points(points, self.by_iteration)
+        if self.out:
+            formats.write_points(self.out, points, self.by_iteration)
+        if self.plot:
+            plots.plot(self.plot, points, words(self.against))
+
+
+def ber(
+    code: CodeName,
+    *,
+    curves: _Curves | None = None,
+    frames: int | None = None,
+    errors: int | None = None,
+    max_frames: int | None = None,
+    seed: int = 0,
+    output: _Output | None = None,
+    running: RunOptions | None = None,
+    source: CodeOptions | None = None,
+    options: _Shared | None = None,
+) -> None:
+    """Measure error rates by Monte Carlo: random codewords, BPSK and Gaussian noise.
+
+    Parameters
+    ----------
+    frames
+        Run exactly this many frames at each point.
+    errors
+        Without --frames, end a point once it has this many frame errors (default 100).
+    max_frames
+        Without --frames, end a point here at the latest (default 100000).
+    seed
+        Chooses the codewords and the noise, which all points share.
+    """
+    curves = curves or _Curves()
+    decoders = curves.decoders((options or _Shared()).decoder())
+    levels = numbers("--ebn0", curves.ebn0, float)
+    loaded = (source or CodeOptions()).load(code)
+    effort: dict[str, Any] = {"frames": frames, "errors": errors, "max_frames": max_frames}
+    with (running or RunOptions()).runner() as runner:
+        points = sweep(loaded, decoders, levels, **effort, seed=seed, runner=runner)
+    if resumed := sum(point.resumed for point in points):
+        messages.print(f"{resumed:,} frames came from an earlier run.")
+    (output or _Output()).deliver(points)
+
+
+def _row(label: str, point: Point, iteration: int) -> dict[str, object]:
+    row, tally = point.after(iteration), point.tally
+    cells: dict[str, object] = {"schedule": label, "Eb/N0": f"{point.case.ebn0_db:g}"}
+    if iteration:
+        cells["iteration"] = iteration
+    cells |= {
+        "frames": tally.frames,
+        "errors": row["frame_errors"],
+        "FER": f"{row['fer']:.2e}",
+        "95% interval": f"{row['fer_low']:.1e} to {row['fer_high']:.1e}",
+        "BER": f"{row['ber']:.2e}",
+        "visits": f"{row['mean_visits']:.0f}",
+    }
+    if not iteration:
+        cells |= {"updates": f"{tally.updates / tally.frames:.0f}", "undetected": tally.undetected}
+        if kappa := point.kappa():
+            cells["κ"] = f"{kappa.value:.2f}"
+    return cells
+
+
+def _print_points(points: list[Point], by_iteration: bool) -> None:
+    rows = [
+        _row(label, point, iteration)
+        for label, point in zip(labels(points), points, strict=True)
+        for iteration in (point.iterations if by_iteration else ()) or [0]
+    ]
+    print_table([row.values() for row in rows], list(max(rows, key=len)))

@@ -1,0 +1,89 @@
+"""One point to measure, and the blocks of frames that it is cut into."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import golden
+from ...golden import Code, Decoder, transmit
+from ...golden.channel import noise_variance
+from ...golden.errors import require_range
+
+# A block holds about this many edges in all: enough work to hide the cost of a call.
+_BLOCK_EDGES = 1 << 18
+_SATURATED = 1000.0
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When a point is done: at `frames`, or at the end of the block that brings `errors`."""
+
+    frames: int
+    errors: int | None = None
+    codeword: bool = False  # count frames with any wrong bit, not only a wrong information bit
+
+    def __post_init__(self) -> None:
+        require_range("--frames" if self.errors is None else "--max-frames", self.frames, 1, 10**15)
+        if self.errors is not None:
+            require_range("--errors", self.errors, 1, 10**15)
+
+
+@cache
+def model_digest() -> str:
+    """Names the model and the noise, so that counts from two versions are never added up."""
+    root = Path(golden.__file__).parent
+    sources = sorted([*root.glob("*.py"), *root.glob("schedules/*.py"), Path(__file__)])
+    texts = [path.read_text(encoding="utf-8") for path in [*sources, root / "codes/encoder.py"]]
+    # NumPy does not promise the same random numbers in every release.
+    random = np.random.default_rng(0)
+    probe = random.integers(0, 2, 64, dtype=np.uint8), random.standard_normal(8).round(9)
+    return hashlib.sha256("".join(texts).encode() + b"".join(map(bytes, probe))).hexdigest()[:16]
+
+
+@dataclass(frozen=True)
+class Case:
+    """A code, a decoder and a channel. Frame i depends on the code, the seed and i alone."""
+
+    code: Code
+    decoder: Decoder
+    ebn0_db: float
+    effort: Effort
+    seed: int = 0
+    flips: int | None = None  # in place of noise: saturated decisions, so many of them wrong
+
+    def __post_init__(self) -> None:
+        self.decoder.check(self.code)
+        noise_variance(self.code.rate, self.ebn0_db)
+        require_range("--seed", self.seed, 0, 2**63)
+
+    @property
+    def block_size(self) -> int:
+        return 1 << (max(1, _BLOCK_EDGES // self.code.edges).bit_length() - 1)
+
+    @property
+    def blocks(self) -> int:
+        return -(-self.effort.frames // self.block_size)
+
+    def frames_in(self, block: int) -> int:
+        return min(self.block_size, self.effort.frames - block * self.block_size)
+
+    @cached_property
+    def key(self) -> str:
+        """All that decides a block's counts. The effort does not, so a longer run reuses them."""
+        channel = float(self.ebn0_db), self.seed, self.flips
+        content = model_digest(), self.code.digest, self.decoder.to_dict(), channel
+        return hashlib.sha256(json.dumps(content, default=int).encode()).hexdigest()[:32]
+
+    def send(self, block: int) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
+        """The codewords of a block, and their LLRs."""
+        random = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block,)))
+        words, llrs = transmit(self.code, self.ebn0_db, self.block_size, random)
+        if self.flips is not None:
+            wrong = random.permuted(np.indices(llrs.shape)[1], axis=1) < self.flips
+            llrs = np.where(words[:, self.code.sent] ^ wrong, -_SATURATED, _SATURATED)
+        return words[: self.frames_in(block)], llrs[: self.frames_in(block)]

@@ -1,0 +1,73 @@
+"""Points as JSON and CSV."""
+
+import csv
+import io
+import json
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...golden import InputError
+from ...golden.storage import write_text
+from .point import Point, labels, settings
+
+VERSION = 1
+SUFFIXES = (".csv", ".json")
+
+
+def _source(point: Point) -> dict[str, Any]:
+    return {"code": point.case.code.name, "seed": point.case.seed}
+
+
+def to_json(points: Sequence[Point]) -> dict[str, Any]:
+    """The object that `cirbp ber --json` prints."""
+    rows = [
+        point.summary()
+        | _source(point)
+        | {
+            "label": label,
+            "decoder": point.case.decoder.to_dict(),
+            "by_iteration": [point.after(i) for i in point.iterations],
+        }
+        for point, label in zip(points, labels(points), strict=True)
+    ]
+    return {"version": VERSION, "points": rows}
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run a file name that looks like a formula."""
+    risky = isinstance(value, str) and value.startswith(tuple("=+-@\t\r"))
+    return f"'{value}" if risky else value
+
+
+def to_csv(points: Sequence[Point], by_iteration: bool = False) -> str:
+    """A row for each point, or for each of its iterations."""
+    rows = []
+    for point in points:
+        summary = point.summary()
+        head = {name: summary[name] for name in ("schedule", "ebn0_db", "frames")}
+        bodies = map(point.after, point.iterations or [0]) if by_iteration else [summary]
+        tail = _source(point) | settings(point) | {"version": VERSION}
+        rows += [head | body | tail for body in bodies]
+    text = io.StringIO()
+    writer = csv.DictWriter(text, list(max(rows, key=len, default={})), lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def require_output(path: Path, suffixes: Sequence[str]) -> None:
+    """Refuse a path that could not be written, before the work that it is to hold."""
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"cannot tell the format of {path}: end it in {' or '.join(suffixes)}")
+    if path.is_dir() or not path.parent.is_dir() or not os.access(path.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: give a file in a folder that you can write to")
+
+
+def write_points(path: Path | str, points: Sequence[Point], by_iteration: bool = False) -> None:
+    """Write a .csv or .json file."""
+    path = Path(path)
+    require_output(path, SUFFIXES)
+    as_csv = path.suffix.lower() == ".csv"
+    write_text(path, to_csv(points, by_iteration) if as_csv else json.dumps(to_json(points)) + "\n")

@@ -1,0 +1,143 @@
+"""Error rates against Eb/N0, iterations or visits."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import cycle
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...golden.errors import require_choice
+from ...golden.storage import replacing
+from .formats import require_output
+from .point import Point, labels
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+SUFFIXES = (".png", ".svg", ".pdf")
+AXES = {"snr": "Eb/N0 (dB)", "iterations": "iterations", "visits": "mean visits per frame"}
+_RATES = {"fer": "FER", "ber": "BER", "fer_codeword": "FER (all bits)"}
+_MARKERS = "osv^Dx*"
+_TICKS = (1, 2, 3, 5, 10, 20, 50, 100, 1000, 10_000)
+_LINES = ("-", "--", ":", "-.")
+
+
+def new_figure(rows: int, columns: int) -> tuple[Figure, Any]:
+    """A figure and its grid of axes. It needs no display, and leaves pyplot's state alone."""
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.4 * columns + 1.8, 3.3 * rows + 0.3), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False)
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Write the figure, with one legend for all its axes unless they have their own."""
+    require_output(path, SUFFIXES)
+    entries = {}
+    for axes in figure.axes:
+        axes.grid(alpha=0.3)
+        if not axes.get_legend():
+            handles, names = axes.get_legend_handles_labels()
+            entries |= dict(zip(names, handles, strict=True))
+    if entries:
+        figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
+    with replacing(path) as scratch:
+        figure.savefig(scratch, dpi=90)
+        if path.suffix.lower() == ".png":
+            _shrink(scratch)
+
+
+def _shrink(png: Path) -> None:
+    """A palette makes the file a third of the size."""
+    from PIL import Image  # Matplotlib's own dependency
+
+    with Image.open(png) as image:
+        small = image.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    small.save(png, optimize=True)
+
+
+def _line(axes: Axes, x: Sequence[float], rates: Sequence[Any], bars: slice, **style: Any) -> None:
+    """A rate of 0 has no place on a logarithmic axis, and is left out."""
+    from matplotlib.collections import LineCollection
+
+    seen = [(at, *rate) for at, rate in zip(x, rates, strict=True) if rate.value]
+    at, value, low, high = np.array(seen).reshape(-1, 4).T
+    axes.plot(at, value, markersize=4, linewidth=1.2, **style)
+    # The bars are kept from stretching the axis.
+    ends = np.c_[at, low, at, high][bars].reshape(-1, 2, 2)
+    axes.add_collection(
+        LineCollection(list(ends), color=style["color"], alpha=0.35, linewidth=1), autolim=False
+    )
+
+
+def draw(axes: Axes, points: Sequence[Point], rate: str, against: str) -> None:
+    """A curve of `rate` for each decoder, with a bar for the interval at each Eb/N0."""
+    require_choice("--against", against, tuple(AXES))
+    curves: dict[str, list[Point]] = {}
+    for label, point in zip(labels(points), points, strict=True):
+        curves.setdefault(label, []).append(point)
+    for index, (label, curve) in enumerate(curves.items()):
+        style = {"color": f"C{index % 10}", "marker": _MARKERS[index % len(_MARKERS)]}
+        curve.sort(key=lambda point: point.case.ebn0_db)
+        if against == "snr":
+            levels = [point.case.ebn0_db for point in curve]
+            _line(
+                axes, levels, [getattr(p, rate)() for p in curve], slice(None), label=label, **style
+            )
+            continue
+        for point, line in zip(curve, cycle(_LINES)):
+            steps = point.iterations
+            x = steps if against == "iterations" else [point.mean_visits(i) for i in steps]
+            name = label if len(curve) == 1 else f"{label}, {point.case.ebn0_db:g} dB"
+            estimates = [getattr(point, rate)(i) for i in steps]
+            marked = [i - 1 for i in _TICKS if i <= sum(each.value > 0 for each in estimates)]
+            _line(
+                axes,
+                x,
+                estimates,
+                slice(-1, None),
+                label=name,
+                linestyle=line,
+                markevery=marked,
+                **style,
+            )
+    axes.set(xlabel=AXES[against], ylabel=_RATES[rate])
+    if not any(np.size(line.get_xdata()) for line in axes.lines):
+        axes.text(0.5, 0.5, "no errors", ha="center", transform=axes.transAxes)
+        axes.set_ylim(1e-6, 1)
+    elif against == "visits":
+        axes.set_xscale("log")
+    axes.set_yscale("log")
+    if against == "iterations":
+        _count_iterations(axes, max(point.case.decoder.iterations for point in points))
+
+
+def _count_iterations(axes: Axes, limit: int) -> None:
+    """A dynamic schedule does most in its first iterations, so these get the room."""
+    ticks = [t for t in _TICKS if t <= max(limit, 2)]
+    axes.set_xlim(0.9, 1.1 * max(limit, 2))
+    axes.set_xscale("log")
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set_xticks([], minor=True)
+
+
+def plot(path: Path | str, points: Sequence[Point], against: Sequence[str] | str = ()) -> None:
+    """Draw FER and BER against "snr", "iterations" or "visits", a column for each.
+
+    The default is Eb/N0 if the points have several, and else the other two.
+    """
+    several = len({point.case.ebn0_db for point in points}) > 1
+    usual = ["snr"] if several else ["iterations", "visits"]
+    columns = [against] if isinstance(against, str) else against or usual
+    figure, grid = new_figure(2, len(columns))
+    for row, rate in zip(grid, ("fer", "ber"), strict=True):
+        for axes, column in zip(row, columns, strict=True):
+            draw(axes, points, rate, column)
+    case = points[0].case
+    title = case.code.name if several else f"{case.code.name} at {case.ebn0_db:g} dB"
+    figure.suptitle(title, parse_math=False)
+    save(figure, Path(path))

@@ -1,0 +1,109 @@
+"""A measured point: rates and means, worked out from its counts."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ...golden import SCHEDULES
+from .case import Case
+from .intervals import Estimate, bit_proportion, proportion, ratio
+from .tally import Tally
+
+RATES = ("fer", "ber", "fer_codeword")
+_SYMBOLS = {"gamma": "γ=", "n_p": "N_P=", "n_g": "N_G=", "arithmetic": "", "rule": ""}
+
+
+@dataclass(frozen=True)
+class Point:
+    """What one decoder did at one Eb/N0. `iteration` counts from 1; the default is the last."""
+
+    case: Case
+    tally: Tally
+    block_errors: tuple[int, ...] = ()  # frame errors of each block, to compare on the same noise
+    resumed: int = 0  # frames that came from the store
+
+    def fer(self, iteration: int = 0) -> Estimate:
+        """The share of frames with a wrong information bit."""
+        return proportion(self.tally.frame_errors[iteration - 1], self.tally.frames)
+
+    def fer_codeword(self, iteration: int = 0) -> Estimate:
+        """The share of frames with any wrong bit, punctured ones included."""
+        return proportion(self.tally.codeword_errors[iteration - 1], self.tally.frames)
+
+    def ber(self, iteration: int = 0) -> Estimate:
+        """The share of wrong information bits."""
+        tally, i = self.tally, iteration - 1
+        sums = tally.bit_errors[i], tally.bit_errors_squared[i]
+        return bit_proportion(*sums, tally.frames, self.case.code.k)
+
+    def mean_visits(self, iteration: int = 0) -> float:
+        return self.tally.visits[iteration - 1] / self.tally.frames
+
+    def kappa(self) -> Estimate | None:
+        """The share of cirbp's steps that found D < γ, if it took any."""
+        t = self.tally
+        if self.case.decoder.schedule != "cirbp" or not t.steps:
+            return None
+        products = t.fallbacks_squared, t.fallbacks_by_steps, t.steps_squared
+        return ratio(t.fallbacks, t.steps, *products)
+
+    @property
+    def iterations(self) -> range:
+        return range(1, self.case.decoder.iterations + 1)
+
+    def after(self, iteration: int = 0) -> dict[str, Any]:
+        """The figures that are known after every iteration."""
+        row: dict[str, Any] = {"iteration": iteration or self.case.decoder.iterations}
+        for name in ("frame_errors", "bit_errors", "codeword_errors"):
+            row[name] = getattr(self.tally, name)[iteration - 1]
+        for name in RATES:
+            row |= _columns(name, getattr(self, name)(iteration))
+        return row | {"mean_visits": self.mean_visits(iteration)}
+
+    def summary(self) -> dict[str, Any]:
+        """The figures at the end of decoding."""
+        case, tally, kappa = self.case, self.tally, self.kappa()
+        row = {"schedule": case.decoder.schedule, "ebn0_db": case.ebn0_db, "frames": tally.frames}
+        row |= self.after() | {"undetected": tally.undetected}
+        for name in ("updates", "pre_updates", "ci_updates", "comparisons"):
+            row[f"mean_{name}"] = getattr(tally, name) / tally.frames
+        if case.decoder.schedule == "cirbp":
+            row |= _columns("kappa", kappa or (None, None, None))
+        return row | {"seconds": tally.seconds}
+
+
+def _columns(name: str, estimate: Sequence[float | None]) -> dict[str, float | None]:
+    return dict(zip((name, f"{name}_low", f"{name}_high"), estimate, strict=True))
+
+
+def settings(point: Point) -> dict[str, Any]:
+    """The decoder's fields, with the word widths among them."""
+    fields = point.case.decoder.to_dict()
+    widths = fields.pop("widths")
+    return fields | widths
+
+
+def applies(name: str, schedule: str) -> bool:
+    """Whether the setting `name` means anything to `schedule`."""
+    if name in ("n_p", "n_g"):
+        return SCHEDULES[schedule].multi_edge
+    if name == "warm_start":
+        return schedule != "layered"
+    return name != "gamma" or schedule == "cirbp"
+
+
+def labels(points: Sequence[Point]) -> list[str]:
+    """A name for each point's decoder: its schedule, and the settings in which decoders differ."""
+    rows = [settings(point) for point in points]
+    varying = [
+        name
+        for name in (rows[0] if rows else ())
+        if name != "schedule" and len({r[name] for r in rows if applies(name, r["schedule"])}) > 1
+    ]
+
+    def label(row: dict[str, Any]) -> str:
+        shown = (name for name in varying if applies(name, row["schedule"]))
+        words = (f"{_SYMBOLS.get(name, name.replace('_', '-') + '=')}{row[name]}" for name in shown)
+        return " ".join([row["schedule"], *words])
+
+    return [label(row) for row in rows]

@@ -1,0 +1,23 @@
+"""Small tables of results, for a terminal or a Markdown page."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from .intervals import Estimate
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[object]]
+
+    def markdown(self) -> str:
+        lines = [self.header, ["---"] * len(self.header), *self.rows]
+        return f"## {self.title}\n\n" + "".join(f"| {' | '.join(map(str, x))} |\n" for x in lines)
+
+
+def with_interval(estimate: Estimate | None, form: str) -> str:
+    """Such as `0.21 (0.15 to 0.27)`, with numbers in the format `form`."""
+    if estimate is None:
+        return "none"
+    return "{} ({} to {})".format(*(format(number, form) for number in estimate))

@@ -1,0 +1,85 @@
+"""The counts of a run of frames, and the work of making them."""
+
+import time
+from dataclasses import dataclass, field, fields
+
+import numpy as np
+
+from ...golden import ToolError, decode
+from .case import Case, model_digest
+
+
+@dataclass
+class Tally:
+    """Sums over frames. All but `seconds` are integers, so the order of adding does not matter."""
+
+    frames: int = 0
+    undetected: int = 0  # another codeword, reported as a success
+    updates: int = 0
+    pre_updates: int = 0
+    ci_updates: int = 0
+    comparisons: int = 0
+    fallbacks: int = 0
+    steps: int = 0  # updates after the warm start
+    # Products of each frame's fallbacks and steps, for the interval of κ.
+    fallbacks_squared: int = 0
+    fallbacks_by_steps: int = 0
+    steps_squared: int = 0
+    seconds: float = 0.0  # processor time, with encoding and noise, without compiling
+    # After each iteration. A limit of 0 gives one entry, for the channel's decisions.
+    frame_errors: list[int] = field(default_factory=list)
+    codeword_errors: list[int] = field(default_factory=list)
+    bit_errors: list[int] = field(default_factory=list)
+    bit_errors_squared: list[int] = field(default_factory=list)
+    visits: list[int] = field(default_factory=list)
+
+    def __add__(self, other: "Tally") -> "Tally":
+        if not self.frames:
+            return other
+        total = Tally()
+        for each in fields(self):
+            a, b = getattr(self, each.name), getattr(other, each.name)
+            added = [x + y for x, y in zip(a, b, strict=True)] if isinstance(a, list) else a + b
+            setattr(total, each.name, added)
+        return total
+
+
+def _count(case: Case, block: int) -> Tally:
+    start = time.thread_time()
+    code, decoder = case.code, case.decoder
+    words, llrs = case.send(block)
+    decoded = decode(code, llrs, decoder, truth=words)
+    history = decoded.history
+    if history is None or not decoder.iterations:
+        wrong = decoded.codewords != words
+        history = np.c_[wrong[:, code.info].sum(1), wrong.sum(1), decoded.visits][:, None]
+    bits, all_bits, visits = np.moveaxis(history, 2, 0)
+    warm = min(decoder.sweeps, decoder.iterations) * code.edges
+    steps, fallbacks = (decoded.updates - warm).astype(object), decoded.fallbacks.astype(object)
+    return Tally(
+        frames=len(words),
+        undetected=int((decoded.success & (all_bits[:, -1] > 0)).sum()),
+        updates=int(decoded.updates.sum()),
+        pre_updates=int(decoded.pre_updates.sum()),
+        ci_updates=int(decoded.ci_updates.sum()),
+        comparisons=int(decoded.comparisons.sum()),
+        fallbacks=fallbacks.sum(),
+        steps=steps.sum(),
+        fallbacks_squared=fallbacks @ fallbacks,
+        fallbacks_by_steps=fallbacks @ steps,
+        steps_squared=steps @ steps,
+        frame_errors=(bits > 0).sum(0).tolist(),
+        codeword_errors=(all_bits > 0).sum(0).tolist(),
+        bit_errors=bits.sum(0).tolist(),
+        bit_errors_squared=(bits * bits).sum(0).tolist(),
+        visits=visits.sum(0).tolist(),
+        seconds=time.thread_time() - start,
+    )
+
+
+def count_blocks(case: Case, blocks: list[int], model: str) -> dict[int, Tally]:
+    """What a worker does. `model` is the digest of the model that asks."""
+    if model != model_digest():
+        raise ToolError("a worker has another version of cirbp or NumPy: install the same on all")
+    decode(case.code, np.zeros((0, case.code.n_sent)), case.decoder)  # compiles, off the clock
+    return {block: _count(case, block) for block in blocks}
