@@ -13,8 +13,8 @@ from ..golden.errors import InputError, InputWarning, ToolError
 # name: (module and function, summary). A module is imported only when its command runs.
 COMMANDS = {
     "verify": ("verify:verify", "Simulate the exported Verilog against the golden model."),
-    "export": ("ship:export", "Write a core, with its data sheet, constraints and test bench."),
-    "synth": ("ship:synth", "Synthesise, place and route a core."),
+    "export": ("export:export", "Write a core, with its data sheet, constraints and test bench."),
+    "synth": ("synth:synth", "Synthesise, place and route a core."),
     "ber": ("rates:ber", "Measure error rates by Monte Carlo."),
     "decode": ("frames:decode", "Decode LLRs from a file, a frame per row."),
     "encode": ("frames:encode", "Encode bits from a file, a frame per row."),
@@ -22,7 +22,7 @@ COMMANDS = {
     "codes": ("codes:codes", "List the codes that have a name."),
     "reproduce": ("paper:reproduce", "Redraw the paper's figures and tables."),
     "benchmark": ("benchmark:app", "Measure the figures that the manual quotes."),
-    "mutate": ("verify:mutate", "Plant faults in the gateware, and see the benches catch them."),
+    "mutate": ("mutate:mutate", "Plant faults in the gateware, and see the benches catch them."),
 }
 
 

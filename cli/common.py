@@ -53,7 +53,9 @@ class DecoderOptions(Decoder):
     )
 
     def decoder(self, **changes: Any) -> Decoder:
-        return Decoder(**{each.name: getattr(self, each.name) for each in fields(Decoder)} | changes)
+        return Decoder(
+            **{each.name: getattr(self, each.name) for each in fields(Decoder)} | changes
+        )
 
 
 def print_json(value: Mapping[str, Any]) -> None:

@@ -38,7 +38,9 @@ def _frames(code: Code, llrs: ArrayLike) -> NDArray[np.float64]:
     try:
         frames = np.atleast_2d(np.asarray(llrs, dtype=np.float64))
     except (TypeError, ValueError) as error:
-        raise InputError("the LLRs are not numbers in rows of one length: give a frame per row") from error
+        raise InputError(
+            "the LLRs are not numbers in rows of one length: give a frame per row"
+        ) from error
     if frames.ndim != 2 or frames.shape[1] != code.n_sent:
         raise InputError(
             f"the LLRs have the shape {frames.shape}, but {code.name} sends {code.n_sent} bits: "

@@ -2,6 +2,7 @@
 
 from .core import Core
 from .design import Design, Hardware
+from .synthesis import Synthesis, synthesise
 from .verilog import verilog
 
-__all__ = ["Core", "Design", "Hardware", "verilog"]
+__all__ = ["Core", "Design", "Hardware", "Synthesis", "synthesise", "verilog"]

@@ -53,9 +53,17 @@ def gated(m: Module, source: Wire, passes: Wire) -> Wire:
 def mapped(m: Module, source: Wire, payload: Wire) -> Wire:
     """`source`, with another payload."""
     image = stream.Signature(payload.shape()).create()
-    m.d.comb += [image.valid.eq(source.valid), image.payload.eq(payload), source.ready.eq(image.ready)]
+    m.d.comb += [
+        image.valid.eq(source.valid),
+        image.payload.eq(payload),
+        source.ready.eq(image.ready),
+    ]
     return image
 
 
 def feed(m: Module, source: Wire, sink: Wire) -> None:
-    m.d.comb += [sink.valid.eq(source.valid), sink.payload.eq(source.payload), source.ready.eq(sink.ready)]
+    m.d.comb += [
+        sink.valid.eq(source.valid),
+        sink.payload.eq(source.payload),
+        source.ready.eq(sink.ready),
+    ]

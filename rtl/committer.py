@@ -74,7 +74,9 @@ class Committer(wiring.Component):
 
     def _of_bank(self, bank: Wire, words: list[Wire], slot: int) -> Wire:
         sizes = [each.slots for each in self._shapes.banks]
-        return choose(bank, [w[slot] if slot < n else None for w, n in zip(words, sizes, strict=True)])
+        return choose(
+            bank, [w[slot] if slot < n else None for w, n in zip(words, sizes, strict=True)]
+        )
 
     def _best(self, m: Module, update: Wire, changes: list[Value]) -> Wire:
         """The slot to commit and its change. The lower slot wins a tie."""

@@ -63,7 +63,10 @@ class ComparatorTree(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         winner = tree(m, self.keys, larger, spare=1)
-        valid, frame = pulse(m, self.valid, self.latency - 1), delay(m, self.frame, self.latency - 1)
+        valid, frame = (
+            pulse(m, self.valid, self.latency - 1),
+            delay(m, self.frame, self.latency - 1),
+        )
         for index, best in enumerate(self.best):
             empty = Signal(init=1, name=f"empty{index}")
             arrives = valid & (frame == index)

@@ -126,8 +126,13 @@ class Datapath(wiring.Component):
         for index, bank in enumerate(self.banks):
             for reader, lane in enumerate(self.lanes):
                 link, port = lane.read_links[index], bank.r[reader]
-                m.d.comb += bank.read(lane.reading & link.used, lane.read_op.frame, link.address, reader)
-                m.d.comb += [lane.heads[index].eq(port.head), lane.messages[index].eq(port.messages)]
+                m.d.comb += bank.read(
+                    lane.reading & link.used, lane.read_op.frame, link.address, reader
+                )
+                m.d.comb += [
+                    lane.heads[index].eq(port.head),
+                    lane.messages[index].eq(port.messages),
+                ]
             with m.If(committer.reading):
                 m.d.comb += bank.read(place.bank == index, place.frame, place.address)
             with m.Elif(exchange.reading):

@@ -73,7 +73,10 @@ class Loader(wiring.Component):
         with m.If(i.valid & i.ready):
             m.d.sync += [beat.eq(i.payload), holding.eq(~dropping), begun.eq(1)]
             with m.If(~begun):
-                m.d.sync += [self.ticket.id.eq(i.payload.id), self.ticket.settings.eq(i.payload.user)]
+                m.d.sync += [
+                    self.ticket.id.eq(i.payload.id),
+                    self.ticket.settings.eq(i.payload.user),
+                ]
             with m.If(dropping & i.payload.last):
                 m.d.sync += [dropping.eq(0), ended.eq(1)]
         with m.If(self.release):

@@ -65,12 +65,16 @@ class MultiEdgeDatapath(Datapath):
             busy += [dealt[index], jobs.o.valid, sequencer.checks.valid, lane.busy]
 
             visit = lane.visit
-            for refresher, link, values in zip(self.refreshers, visit.links, visit.values, strict=True):
+            for refresher, link, values in zip(
+                self.refreshers, visit.links, visit.values, strict=True
+            ):
                 # A walker's own variable needs its new D only once.
                 wanted = link.used & (~link.own | visit.op.last) & ~visit.op.sweep
                 note = {"address": link.address, "slot": link.slot, "new": values.new}
                 m.d.comb += refresher.valid[index].eq(visit.valid & wanted)
-                m.d.comb += refresher.notes[index].eq(pack(refresher.note, head=values.head, **note))
+                m.d.comb += refresher.notes[index].eq(
+                    pack(refresher.note, head=values.head, **note)
+                )
         for bank, refresher in enumerate(self.refreshers):
             m.submodules[f"refresher{bank}"] = refresher
             m.d.comb += [

@@ -106,7 +106,9 @@ class Syndrome(wiring.Component):
         repeated = pulse(m, valid & toggling & (word == delay(m, word)))
         before = Mux(repeated, written, toggled.r_data)
         m.d.sync += written.eq(~before)
-        m.d.comb += [ram.write(toggling, delay(m, word), ~before) for ram in (toggled, toggled_copy)]
+        m.d.comb += [
+            ram.write(toggling, delay(m, word), ~before) for ram in (toggled, toggled_copy)
+        ]
 
         toggling, was_odd = pulse(m, toggling), delay(m, before ^ base.r_data)
         paid, tag = pulse(m, valid & step.last, 2), delay(m, step.tag, 2)

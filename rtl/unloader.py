@@ -49,7 +49,9 @@ class Unloader(wiring.Component):
             m.submodules[f"buffer{index}"] = buffer = Ram(shapes.total if soft else 1, depth)
             m.d.comb += [
                 buffer.write(
-                    self.writing & (self.address < depth), self.address, total if soft else total[-1]
+                    self.writing & (self.address < depth),
+                    self.address,
+                    total if soft else total[-1],
                 ),
                 buffer.read(cursor.advance & (cursor.bank == index), cursor.address),
             ]

@@ -58,11 +58,17 @@ def convert(component: wiring.Component, name: str) -> str:
     return off + _INITIAL.sub(_fold_zeros, text) + on
 
 
-def verilog(design: Design) -> str:
-    """The core as Verilog: the same bytes on each run."""
+def emit(top: AxiCore) -> str:
+    """`verilog`, for callers that need the ports as well."""
+    design = top.core.design
     code, decoder = design.code, design.decoder
     header = (
         f"// An LDPC decoder for N = {code.n}, K = {code.k}: {decoder.schedule}, {decoder.rule}.\n"
         f"// Written by cirbp {version('cirbp')}, under the MIT licence.\n"
     )
-    return header + convert(AxiCore(design), design.hardware.name)
+    return header + convert(top, design.hardware.name)
+
+
+def verilog(design: Design) -> str:
+    """The core as Verilog: the same bytes on each run."""
+    return emit(AxiCore(design))

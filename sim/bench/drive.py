@@ -3,7 +3,6 @@
 import json
 import shutil
 import tempfile
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -11,16 +10,16 @@ from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
-from amaranth import UnusedElaboratable
 from numpy.typing import NDArray
 
 from ... import golden, rtl
 from ...golden import Decoder
 from ...golden.storage import replacing
-from ...rtl import Design, verilog
+from ...rtl import Design
 from ...rtl.axi import AxiCore
 from ...rtl.beats import input_beats, settings_word
 from ...rtl.design import ID_BITS
+from ...rtl.verilog import emit
 from .cache import cached
 from .harness import harness
 from .simulators import Progress, Simulation
@@ -72,10 +71,9 @@ def sources(design: Design, progress: Progress = lambda text: None) -> dict[str,
 
     def write(folder: Path) -> None:
         progress("Writing the Verilog (Yosys takes half a minute to get ready, once)")
-        (folder / "core.v").write_text(verilog(design), encoding="utf-8")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UnusedElaboratable)
-            (folder / "harness.v").write_text(harness(AxiCore(design)), encoding="utf-8")
+        top = AxiCore(design)
+        (folder / "core.v").write_text(emit(top), encoding="utf-8")
+        (folder / "harness.v").write_text(harness(top), encoding="utf-8")
 
     built = replace(design, decoder=replace(design.decoder, iterations=0, stop="early", gamma=0))
     folder = cached("verilog", json.dumps(built.to_dict()) + _generator(), write)
@@ -149,7 +147,7 @@ def drive(
         settings = {"bursts": job, "timeout": timeout, "stalls": bench.stalls, "seed": seed}
         (folder / "job.json").write_text(json.dumps(settings))
         progress("Simulating")
-        simulation.run(f"{__package__}.axi_bench", folder, count)
+        simulation.run("cirbp.sim.axi_bench", folder, count)
         if bench.waves:
             with replacing(bench.waves) as scratch:
                 shutil.copyfile(folder / "dump.vcd", scratch)

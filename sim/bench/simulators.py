@@ -90,7 +90,9 @@ def _build_verilator(folder: Path, files: list[str], top: str, waves: bool, jobs
 
     # Verilator's own library takes longer to compile than a small core, and never changes.
     key = _call([verilator, "--version"], folder, env) + _call(["c++", "--version"], folder)
-    shutil.copytree(cached("runtime", key + str(runtime), compile_runtime), objects, dirs_exist_ok=True)
+    shutil.copytree(
+        cached("runtime", key + str(runtime), compile_runtime), objects, dirs_exist_ok=True
+    )
     _call([*make, *(f"--old-file={name}" for name in runtime)], objects, env)
     shutil.rmtree(objects)
 
@@ -159,7 +161,11 @@ class Simulation:
             "COCOTB_TRUST_INERTIAL_WRITES": str(int(self._verilator)),
             "TOPLEVEL_LANG": "verilog",
         }
-        pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        pipes = {
+            "stdin": subprocess.DEVNULL,
+            "stdout": subprocess.PIPE,
+            "stderr": subprocess.STDOUT,
+        }
         with subprocess.Popen(command, cwd=folder, env=env, text=True, **pipes) as process:  # type: ignore[call-overload]
             said = []
             try:
@@ -170,5 +176,9 @@ class Simulation:
                 process.kill()
                 raise
         results = folder / "results.xml"
-        if process.returncode or not results.exists() or re.search("<(failure|error)", results.read_text()):
+        if (
+            process.returncode
+            or not results.exists()
+            or re.search("<(failure|error)", results.read_text())
+        ):
             raise ToolError(f"the simulation failed:\n{''.join(said)[-2000:].strip()}")

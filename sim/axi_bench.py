@@ -59,7 +59,9 @@ class Bench:
     async def receive(self, count: int) -> None:
         for _ in range(count):
             frame = await self.sink.recv(compact=False)
-            self.received.append({"beats": list(frame.tdata), "ids": frame.tid, "users": frame.tuser})
+            self.received.append(
+                {"beats": list(frame.tdata), "ids": frame.tid, "users": frame.tuser}
+            )
             print(RECEIVED, flush=True)
 
     async def burst(self, frames: list[dict[str, Any]], reset_after: int | None) -> None:

@@ -1,0 +1,59 @@
+"""`cirbp synth`."""
+
+from dataclasses import asdict
+from pathlib import Path
+
+from ..rtl import synthesise
+from .common import CodeName, CodeOptions, DecoderOptions, Json, print_json, print_table, progress
+from .core import HardwareOptions
+
+
+def synth(
+    code: CodeName,
+    /,
+    *,
+    target: str = "ecp5-85k",
+    route: bool = True,
+    mhz: float = 100.0,
+    seed: int = 1,
+    keep: Path | None = None,
+    source: CodeOptions = CodeOptions(),
+    options: DecoderOptions = DecoderOptions(),
+    hardware: HardwareOptions = HardwareOptions(),
+    as_json: Json = False,
+) -> None:
+    """Synthesise, place and route a core, and report its area and speed.
+
+    Parameters
+    ----------
+    target
+        ecp5-12k, ecp5-25k, ecp5-45k or ecp5-85k (speed grade 8), or xilinx-7 for an estimate.
+    route
+        Place and route. Without it there is no Fmax, and the run is much shorter.
+    mhz
+        The clock that the placer aims at.
+    seed
+        The placer's seed.
+    keep
+        A new folder for the netlist and the tools' logs.
+    """
+    design = hardware.design(code, source, options)
+    with progress() as say:
+        result = synthesise(
+            design, target, route=route, mhz=mhz, seed=seed, keep=keep, progress=say
+        )
+    if as_json:
+        print_json(asdict(result))
+        return
+    print_table(
+        [
+            ("part", result.part),
+            ("LUTs", result.luts),
+            ("flip-flops", result.ffs),
+            ("block RAMs (18 kbit)", result.brams),
+            ("multipliers", result.multipliers),
+            ("Fmax", f"{result.fmax_mhz} MHz" if result.fmax_mhz else "not routed"),
+        ]
+    )
+    if result.critical_path:
+        print("critical path:", *result.critical_path, sep="\n  ")

@@ -1,0 +1,106 @@
+"""`cirbp verify`."""
+
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, fields, is_dataclass
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from ..golden import InputError
+from ..sim import bench
+from .common import CodeName, CodeOptions, DecoderOptions, Json, messages, print_json, progress
+from .core import HardwareOptions
+
+_SHOWN = 5
+
+
+@Parameter(name="*", group="Hardware")
+@dataclass(frozen=True, kw_only=True)
+class OpenHardwareOptions(HardwareOptions):
+    __doc__ = HardwareOptions.__doc__
+
+    # Unless told otherwise, the core lets out all that can be compared.
+    output: str = "codeword"
+    soft: bool = True
+    trace: bool = True
+
+
+@Parameter(name="*", group="Simulation")
+@dataclass(frozen=True, kw_only=True)
+class BenchOptions(bench.Bench):
+    __doc__ = bench.Bench.__doc__
+
+
+def _flags(options: Any) -> Iterator[str]:
+    """The command-line words for what differs from the defaults."""
+    for each in fields(options):
+        value, default = getattr(options, each.name), getattr(type(options)(), each.name)
+        flag = {"n_p": "np", "n_g": "ng"}.get(each.name, each.name.replace("_", "-"))
+        if is_dataclass(value):
+            yield from _flags(value)
+        elif value == default or each.name == "waves":
+            continue
+        elif isinstance(value, bool):
+            yield f"--{flag}" if value else f"--no-{flag}"
+        else:
+            yield f"--{flag}={value}"
+
+
+def _decibels(words: list[str]) -> list[float]:
+    try:
+        return [float(part) for word in words for part in word.split(",")]
+    except ValueError as error:
+        raise InputError(f"--ebn0 {' '.join(words)}: give numbers, such as 1.0,2.0") from error
+
+
+def verify(
+    code: CodeName,
+    /,
+    *,
+    frames: int = 10,
+    ebn0: Annotated[list[str], Parameter(consume_multiple=True)] = ["2.0"],  # noqa: B006
+    seed: int = 0,
+    source: CodeOptions = CodeOptions(),
+    options: DecoderOptions = DecoderOptions(),
+    hardware: OpenHardwareOptions = OpenHardwareOptions(),
+    simulation: BenchOptions = BenchOptions(),
+    as_json: Json = False,
+) -> int:
+    """Simulate the exported Verilog under cocotb, and compare it with the golden model.
+
+    Parameters
+    ----------
+    frames
+        Noisy frames of random codewords.
+    ebn0
+        Eb/N0 in dB. The frames take several values in turn.
+    seed
+        For the codewords, the noise and the stalls.
+    """
+    design, decibels = hardware.design(code, source, options), _decibels(ebn0)
+    with progress() as say:
+        result = bench.verify(design, frames, decibels, seed, simulation, progress=say)
+    for mismatch in result.mismatches[:_SHOWN]:
+        messages.print(f"MISMATCH {mismatch}", soft_wrap=True)
+    if result.mismatches:
+        words = [f"--frames={frames}", f"--ebn0={','.join(ebn0)}", f"--seed={seed}"]
+        words += [word for each in (source, options, hardware, simulation) for word in _flags(each)]
+        command = shlex.join(["cirbp", "verify", code, *words, "--waves=mismatch.vcd"])
+        messages.print(f"To repeat it with a waveform: {command}", soft_wrap=True)
+    counts = {name: getattr(result, name) for name in ("frames", "clocks", "updates", "visits")}
+    if as_json:
+        extra = {"undecoded": result.undecoded, "decoding_clocks": sum(result.frame_clocks)}
+        print_json({**counts, "mismatches": len(result.mismatches), **extra})
+    else:
+        print(
+            f"{design.code.name}, {options.schedule}: {result.frames} frames "
+            f"({result.undecoded} not decoded), {len(result.mismatches)} mismatches\n"
+            f"{result.clocks} clocks, {result.updates} updates, {result.visits} visits"
+        )
+        if result.updates:
+            print(
+                f"{result.clocks / result.updates:.2f} clocks per update, "
+                f"{result.clocks / result.visits:.2f} per visit"
+            )
+    return 1 if result.mismatches else 0
