@@ -42,10 +42,10 @@ def _any_graph(draw, n, m):
 
 
 @st.composite
-def codes(draw, max_n=14, rate_matching=True):
+def codes(draw, min_n=4, max_n=14, rate_matching=True):
     """Codes with K > 0. With `rate_matching`, some have punctured, filler or repeated bits."""
-    n = draw(st.integers(4, max_n))
-    m = draw(st.integers(2, n - 2))
+    n = draw(st.integers(min_n, max_n))
+    m = draw(st.just(n // 2) | st.integers(2, n - 2))
     code = draw(st.builds(random_code, st.just(n), st.just(m), SEEDS) | _any_graph(n, m))
     if not rate_matching or not draw(st.booleans()):
         return code
@@ -80,8 +80,8 @@ def decoders(draw, code, **given):
         "schedule": st.sampled_from(list(SCHEDULES)),
         "arithmetic": st.sampled_from(["fixed", "float"]),
         "rule": st.just("sum-product") | st.sampled_from(RULES),
-        "iterations": st.sampled_from([2, 3, 1, 4, 0]),
-        "stop": st.sampled_from(STOPS),
+        "iterations": st.sampled_from([3, 2, 4, 1, 0]),
+        "stop": st.sampled_from(STOPS[::-1]),
         "warm_start": st.sampled_from([0, 0, 0, 1, 2]),
         "gamma": st.sampled_from([0.1, 0, 1]) | st.floats(0, 1),
         "n_p": st.integers(1, code.n),
@@ -107,7 +107,7 @@ def decoders(draw, code, **given):
 def frames(draw, code, count=2):
     """Random codewords and their noisy LLRs, at times erased, saturated or rounded to ties."""
     random = np.random.default_rng(draw(SEEDS))
-    codewords, llrs = transmit(code, draw(st.sampled_from([0, -3, 3])), count, random)
+    codewords, llrs = transmit(code, draw(st.sampled_from([-3, 0, 3])), count, random)
     kind = draw(st.sampled_from(["noisy", "noisy", "noisy", "erased", "saturated", "rounded"]))
     some = random.random(llrs.shape) < draw(st.sampled_from([0.3, 1]))
     altered = {

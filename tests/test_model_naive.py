@@ -18,7 +18,7 @@ from cirbp.golden.settings import RULES
 from hypothesis import given
 from hypothesis import strategies as st
 from naive import TWINS, compare
-from strategies import cases, seeded
+from strategies import cases, codes, seeded
 
 every_schedule = pytest.mark.parametrize("schedule", SCHEDULES)
 both_arithmetics = pytest.mark.parametrize("arithmetic", ["fixed", "float"])
@@ -114,7 +114,8 @@ def test_walks_longer_than_the_jump_period(schedule):
 
 
 def hold_random_case(data, schedule, arithmetic):
-    case = data.draw(cases(schedule=schedule, arithmetic=arithmetic, count=1))
+    code = codes(10, 20) | codes()
+    case = data.draw(cases(code, schedule=schedule, arithmetic=arithmetic, count=1))
     compare(case.code, case.llrs, case.decoder)
 
 

@@ -90,19 +90,11 @@ def test_infinities_and_zeros_decode(schedule, arithmetic):
 @every_schedule
 @both_arithmetics
 def test_no_component_starves(schedule, arithmetic):
-    code = Code.from_matrix(np.kron(np.eye(3, dtype=int), REGULAR.h.toarray()))
-    sent, llrs = transmit(code, 5, 20)
-    decoded = decode(code, llrs, Decoder(schedule=schedule, arithmetic=arithmetic))
-    assert np.array_equal(decoded.codewords, sent)
-
-
-@pytest.mark.parametrize("schedule", ["lmd-cirbp", "lmdrbp", "slmdrbp"])
-@both_arithmetics
-def test_a_walk_leaves_a_component_that_never_settles(schedule, arithmetic):
+    """The first component gets pure noise, so it never settles."""
     code = Code.from_matrix(np.kron(np.eye(2, dtype=int), REGULAR.h.toarray()))
     sent, llrs = transmit(code, 5, 10)
     llrs[:, : REGULAR.n] = np.random.default_rng(0).normal(0, 6, (10, REGULAR.n))
-    decoded = decode(code, llrs, Decoder(schedule=schedule, arithmetic=arithmetic))
+    decoded = decode(code, llrs, Decoder(schedule=schedule, arithmetic=arithmetic, n_p=1))
     assert not decoded.success.any()
     assert np.array_equal(decoded.codewords[:, REGULAR.n :], sent[:, REGULAR.n :])
 
