@@ -15,8 +15,7 @@ from cirbp.golden import (
     transmit,
 )
 from cirbp.golden.settings import RULES
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, seed
 from naive import TWINS, compare
 from strategies import cases, codes, seeded
 
@@ -113,27 +112,17 @@ def test_walks_longer_than_the_jump_period(schedule):
     hold(code, replace(decoder, iterations=iterations), ebn0_db=-3)
 
 
-def hold_random_case(data, schedule, arithmetic):
-    code = codes(10, 20) | codes()
-    case = data.draw(cases(code, schedule=schedule, arithmetic=arithmetic, count=1))
-    compare(case.code, case.llrs, case.decoder)
-
-
 @every_schedule
 @both_arithmetics
-@seeded(15)
-@given(data=st.data())
-def test_random_cases(schedule, arithmetic, data):
-    hold_random_case(data, schedule, arithmetic)
+@pytest.mark.parametrize("examples", [15, pytest.param(200, marks=pytest.mark.slow)])
+def test_random_cases(schedule, arithmetic, examples):
+    @seeded(examples)
+    @given(cases(codes(10, 20) | codes(), count=1, schedule=schedule, arithmetic=arithmetic))
+    def run(case):
+        compare(case.code, case.llrs, case.decoder)
 
-
-@pytest.mark.slow
-@every_schedule
-@both_arithmetics
-@seeded(200)
-@given(data=st.data())
-def test_many_random_cases(schedule, arithmetic, data):
-    hold_random_case(data, schedule, arithmetic)
+    # Hypothesis would otherwise give every schedule the same cases.
+    seed(f"{schedule} {arithmetic}")(run)()
 
 
 @pytest.mark.slow
