@@ -1,0 +1,95 @@
+"""The board example: a top level for the ULX3S around the exported core, and its host script."""
+
+from typing import Any
+
+from amaranth import Cat, ClockDomain, Instance, Module, ResetInserter, Signal
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from ...golden import InputError
+from ...golden.errors import require_range
+from ...golden.settings import STOPS
+from ..design import MAX_ITERATIONS, Design
+from ..shapes import SETTINGS, STATUS
+from ..timing import most_clocks
+from ..verilog import convert
+from .bridge import Bridge
+from .ports import Ports
+from .templates import render
+from .uart import Receiver, Transmitter
+
+CLOCK_HZ = 25_000_000
+# A request that pauses for this long is dropped: 10 ms.
+IDLE_CLOCKS = CLOCK_HZ // 100
+
+
+def clocks_per_bit(baud: int) -> int:
+    require_range("--baud", baud, 9600, CLOCK_HZ // 10)
+    clocks = round(CLOCK_HZ / baud)
+    if abs(clocks * baud / CLOCK_HZ - 1) > 0.02:
+        raise InputError(
+            f"the board's 25 MHz cannot make --baud {baud} within 2 %: try 115200 or 1000000"
+        )
+    return clocks
+
+
+class Ulx3s(wiring.Component):
+    """The pins have the names of the board's schematic. `core` is the name of a Verilog module."""
+
+    def __init__(self, core: str, ports: Ports, baud: int) -> None:
+        self._core, self._ports, self._period = core, ports, clocks_per_bit(baud)
+        inputs = {"clk_25mhz": In(1), "ftdi_txd": In(1, init=1)}
+        super().__init__(inputs | {"ftdi_rxd": Out(1), "wifi_gpio0": Out(1), "led": Out(3)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.domains.sync = sync = ClockDomain(local=True)
+        bridge, age = Bridge(self._ports, IDLE_CLOCKS), Signal(5, reset_less=True)
+        m.submodules.bridge = ResetInserter(bridge.restart)(bridge)
+        m.submodules.receiver = receiver = Receiver(self._period)
+        m.submodules.transmitter = transmitter = Transmitter(self._period)
+        pins: dict[str, Any] = {
+            f"{'i' if name in self._ports.inputs else 'o'}_{name}": signal
+            for name, signal in bridge.axis.items()
+        }
+        running = ~sync.rst & ~bridge.restart
+        m.submodules.core = Instance(self._core, i_aclk=sync.clk, i_aresetn=running, **pins)
+        wiring.connect(m, bridge.o, transmitter.i)
+        m.d.sync += age.eq(age + ~age[-1])
+        m.d.comb += [
+            sync.clk.eq(self.clk_25mhz),
+            sync.rst.eq(~age[-1]),
+            receiver.line.eq(self.ftdi_txd),
+            bridge.data.eq(receiver.data),
+            bridge.valid.eq(receiver.valid),
+            self.ftdi_rxd.eq(transmitter.line),
+            self.led.eq(Cat(bridge.receiving, bridge.answering, bridge.success)),
+            self.wifi_gpio0.eq(1),  # or the ESP32 may reload the FPGA
+        ]
+        return m
+
+
+def board_files(design: Design, ports: Ports, baud: int) -> dict[str, str]:
+    top = design.hardware.name
+    # The host waits by a straight line that lies above the core's bound at every limit.
+    at_once = most_clocks(design, 0) + 4 * design.code.n + 1000
+    slope = max(
+        -(-(most_clocks(design, limit) - at_once) // limit)
+        for limit in range(1, MAX_ITERATIONS + 1)
+    )
+    host = render(
+        "host.py",
+        design,
+        ports=ports,
+        baud=baud,
+        clock_hz=CLOCK_HZ,
+        clocks=(at_once, slope),
+        stops=STOPS,
+        settings=SETTINGS,
+        status=STATUS,
+    )
+    return {
+        f"{top}_ulx3s.v": convert(Ulx3s(top, ports, baud), f"{top}_ulx3s"),
+        f"{top}_ulx3s.lpf": render("ulx3s.lpf", design),
+        f"{top}_host.py": host,
+    }

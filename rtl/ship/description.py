@@ -1,0 +1,85 @@
+"""TOP.json: all that an export is made from."""
+
+import json
+import os
+import re
+import warnings
+from dataclasses import dataclass, fields, is_dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from ...golden import InputError, InputWarning
+from ...golden.errors import require_choice, require_range
+from ..design import Design
+from .board import clocks_per_bit
+
+_FORMAT = "cirbp export"
+_VERSION = 1
+_NUMBERS = re.compile(r"\[\n[\d\s,]+\]")
+
+
+@dataclass(frozen=True)
+class Description:
+    """A design, the clock of its constraints, and the board that comes with it, if any."""
+
+    design: Design
+    mhz: float = 80.0
+    board: str | None = None
+    baud: int = 115_200
+
+    def __post_init__(self) -> None:
+        require_range("--mhz", self.mhz, 1, 1000)
+        if self.board is not None:
+            require_choice("board", self.board, ("ulx3s",))
+        clocks_per_bit(self.baud)
+
+    def to_json(self) -> str:
+        head = {"format": _FORMAT, "version": _VERSION, "cirbp": version("cirbp")}
+        options = {"mhz": float(self.mhz), "board": self.board, "baud": self.baud}
+        text = json.dumps(head | options | self.design.to_dict(), indent=2)
+        return _NUMBERS.sub(lambda numbers: json.dumps(json.loads(numbers[0])), text) + "\n"
+
+
+def _require_types(options: Any) -> None:
+    """JSON lets `"soft": "no"` and `"lanes": 1.5` past the options' own checks."""
+    for each in fields(options):
+        value = getattr(options, each.name)
+        if is_dataclass(value):
+            _require_types(value)
+        elif each.type in (bool, int, str) and type(value) is not each.type:
+            raise TypeError(f"{each.name} is {value!r}")
+
+
+def _parse(data: Any) -> Description:
+    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+        raise InputError("it describes no core: give the TOP.json that `cirbp export` wrote")
+    if data["version"] != _VERSION:
+        raise InputError(
+            f"it has version {data['version']!r}, and this cirbp reads version {_VERSION}: "
+            "use the cirbp that wrote it"
+        )
+    description = Description(Design.from_dict(data), data["mhz"], data["board"], data["baud"])
+    _require_types(description.design.decoder)
+    _require_types(description.design.hardware)
+    if data["cirbp"] != version("cirbp"):
+        warnings.warn(
+            f"the description is from cirbp {data['cirbp']!r}, and this is {version('cirbp')}: "
+            "for the very same bytes, use that version",
+            InputWarning,
+            stacklevel=3,
+        )
+    return description
+
+
+def read_description(path: str | os.PathLike[str]) -> Description:
+    """Read the TOP.json of an export."""
+    try:
+        return _parse(json.loads(Path(path).read_bytes()))
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}; check the path") from error
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except (KeyError, TypeError, ValueError, OverflowError, RecursionError) as error:
+        cause = f"{error} is missing" if isinstance(error, KeyError) else error
+        raise InputError(f"{path} is damaged ({cause}): mend it, or export again") from error

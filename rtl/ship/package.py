@@ -1,0 +1,81 @@
+"""Gathers the files of an export, and writes them."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...golden import InputError
+from ..axi import AxiCore
+from ..design import Design
+from ..synthesis import Synthesis
+from ..verilog import emit
+from .bitstream import build_bitstream
+from .board import board_files
+from .datasheet import datasheet
+from .description import Description
+from .folder import Folder
+from .ports import Ports
+from .templates import render
+from .testbench import bench
+
+
+@dataclass(frozen=True)
+class Export:
+    top: str
+    files: list[Path]
+    synthesis: Synthesis | None = None  # of the bitstream, if one was built
+
+
+def _texts(description: Description, progress: Callable[[str], None]) -> dict[str, str]:
+    design, top = description.design, description.design.hardware.name
+    progress("Writing the Verilog (Yosys takes half a minute to get ready, once)")
+    core = AxiCore(design)
+    texts, ports = {f"{top}.v": emit(core)}, Ports.of(core)
+    progress("Decoding the test bench's frames with the golden model")
+    texts |= {
+        f"{top}_tb.v": bench(design, ports),
+        f"{top}.md": datasheet(description, ports),
+        f"{top}.json": description.to_json(),
+        f"{top}.core": render("fusesoc.core", design),
+    }
+    for kind in ("lpf", "xdc", "sdc"):
+        texts[f"{top}.{kind}"] = render(f"clock.{kind}", design, mhz=description.mhz)
+    if description.board:
+        progress("Writing the board example")
+        texts |= board_files(design, ports, description.baud)
+    return texts
+
+
+def export(
+    design: Design | Description,
+    out: str | os.PathLike[str],
+    *,
+    mhz: float | None = None,
+    board: str | None = None,
+    baud: int | None = None,
+    bitstream: bool = False,
+    progress: Callable[[str], None] = lambda text: None,
+) -> Export:
+    """Write a core and all that goes with it into the folder `out`: the same bytes on each run.
+
+    `mhz`, `board` and `baud` replace those of a `Description`, whose defaults a `Design` takes.
+    Only files that an earlier export of the same name left, unedited, are replaced or removed.
+    """
+    given = design if isinstance(design, Description) else Description(design)
+    description = Description(
+        given.design,
+        given.mhz if mhz is None else mhz,
+        given.board if board is None else board,
+        given.baud if baud is None else baud,
+    )
+    if not description.board and (bitstream or baud is not None):
+        raise InputError("--bitstream and --baud are for the board example: add --board ulx3s")
+    top = given.design.hardware.name
+    folder, synthesis = Folder(Path(out), top), None
+    files = {name: text.encode() for name, text in _texts(description, progress).items()}
+    if bitstream:
+        name = f"{top}_ulx3s.bit"
+        folder.require_room({**files, name: None})
+        files[name], synthesis = build_bitstream(files, top, progress)
+    return Export(top, folder.write(files), synthesis)
