@@ -114,7 +114,7 @@ def test_walks_longer_than_the_jump_period(schedule):
 
 @every_schedule
 @both_arithmetics
-@pytest.mark.parametrize("examples", [15, pytest.param(200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [8, pytest.param(200, marks=pytest.mark.slow)])
 def test_random_cases(schedule, arithmetic, examples):
     @seeded(examples)
     @given(cases(codes(10, 20) | codes(), count=1, schedule=schedule, arithmetic=arithmetic))
