@@ -61,6 +61,7 @@ def verify(
     frames: int = 10,
     ebn0: Annotated[list[str], Parameter(consume_multiple=True)] = ["2.0"],  # noqa: B006
     seed: int = 0,
+    abuse: bool = False,
     source: CodeOptions = CodeOptions(),
     options: DecoderOptions = DecoderOptions(),
     hardware: OpenHardwareOptions = OpenHardwareOptions(),
@@ -77,14 +78,17 @@ def verify(
         Eb/N0 in dB. The frames take several values in turn.
     seed
         For the codewords, the noise and the stalls.
+    abuse
+        Mix in resets, wrong lengths and extreme LLRs, and vary each frame's limit, stop rule and γ.
     """
     design, decibels = hardware.design(code, source, options), _decibels(ebn0)
     with progress() as say:
-        result = bench.verify(design, frames, decibels, seed, simulation, progress=say)
+        result = bench.verify(design, frames, decibels, seed, simulation, abuse=abuse, progress=say)
     for mismatch in result.mismatches[:_SHOWN]:
         messages.print(f"MISMATCH {mismatch}", soft_wrap=True)
     if result.mismatches:
         words = [f"--frames={frames}", f"--ebn0={','.join(ebn0)}", f"--seed={seed}"]
+        words += ["--abuse"] * abuse
         words += [word for each in (source, options, hardware, simulation) for word in _flags(each)]
         command = shlex.join(["cirbp", "verify", code, *words, "--waves=mismatch.vcd"])
         messages.print(f"To repeat it with a waveform: {command}", soft_wrap=True)

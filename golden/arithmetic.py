@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .errors import require_range
+from .errors import require_count
 
 Table = NDArray[np.int32]
 
@@ -45,10 +45,10 @@ class FixedPoint:
     ci_bits: int = 8
 
     def __post_init__(self) -> None:
-        require_range("--message-bits", self.message_bits, 3, 12)
-        require_range("--channel-bits", self.channel_bits, 2, self.message_bits)
-        require_range("--fraction-bits", self.fraction_bits, 0, min(6, self.message_bits - 2))
-        require_range("--ci-bits", self.ci_bits, 2, 16)
+        require_count("--message-bits", self.message_bits, 3, 12)
+        require_count("--channel-bits", self.channel_bits, 2, self.message_bits)
+        require_count("--fraction-bits", self.fraction_bits, 0, min(6, self.message_bits - 2))
+        require_count("--ci-bits", self.ci_bits, 2, 16)
 
     @property
     def one(self) -> int:

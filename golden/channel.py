@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .codes import Code
-from .errors import require_range
+from .errors import require_count, require_range
 
 
 def noise_variance(rate: float, ebn0_db: float) -> float:
@@ -18,8 +18,9 @@ def transmit(
 ) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
     """Send random codewords. Returns them (N bits each) and the LLRs of their transmitted bits."""
     variance = noise_variance(code.rate, ebn0_db)
-    if isinstance(seed, int):
-        require_range("--seed", seed, 0, 2**63)
+    require_count("--frames", frames, 0, 1 << 40)
+    if not isinstance(seed, np.random.Generator):
+        require_count("--seed", seed, 0, 2**63)
     random = np.random.default_rng(seed)
     codewords = code.encode(random.integers(0, 2, (frames, code.k), dtype=np.uint8))
     llrs = random.standard_normal((frames, code.n_sent))

@@ -36,11 +36,14 @@ class Decoded:
 
 def _frames(code: Code, llrs: ArrayLike) -> NDArray[np.float64]:
     try:
-        frames = np.atleast_2d(np.asarray(llrs, dtype=np.float64))
+        given = np.asarray(llrs)
+        frames = np.atleast_2d(given.real.astype(np.float64, copy=False))
     except (TypeError, ValueError) as error:
         raise InputError(
             "the LLRs are not numbers in rows of one length: give a frame per row"
         ) from error
+    if given.dtype.kind in "bc":
+        raise InputError(f"the LLRs are {given.dtype}: give real numbers, positive for bit 0")
     if frames.ndim != 2 or frames.shape[1] != code.n_sent:
         raise InputError(
             f"the LLRs have the shape {frames.shape}, but {code.name} sends {code.n_sent} bits: "
@@ -82,9 +85,10 @@ def _batch(code: Code, decoder: Decoder, channel: Array, truth: ArrayLike | None
     is_info[code.info] = 1
     sent = np.zeros((0, code.n), np.uint8)
     if truth is not None:
-        sent = np.array(truth, np.uint8, ndmin=2, order="C")
-        if sent.shape != channel.shape:
-            raise InputError(f"truth has the shape {sent.shape}: give {channel.shape} bits")
+        given = np.atleast_2d(truth)
+        sent = np.array(given == 1, np.uint8, order="C")
+        if sent.shape != channel.shape or (given != sent).any():
+            raise InputError(f"truth is not the sent codewords: give {channel.shape} zeros and ones")
     return Batch(
         channel=channel,
         totals=np.zeros_like(channel),

@@ -5,7 +5,7 @@ from typing import Any
 
 from .arithmetic import FixedPoint
 from .codes import Code
-from .errors import InputError, require_choice, require_range
+from .errors import InputError, require_choice, require_count, require_range
 from .schedules import SCHEDULES
 
 RULES = ("sum-product", "min-sum", "normalised-min-sum", "offset-min-sum")
@@ -79,16 +79,18 @@ class Decoder:
         require_choice("stop rule", self.stop, STOPS)
         require_choice("--commit", self.commit, ("edge", "variable"))
         require_choice("--precompute", self.precompute, ("same", "min-sum"))
-        require_range("--iterations", self.iterations, 0, 10_000)
-        require_range("--warm-start", self.warm_start, 0, 255)
+        require_count("--iterations", self.iterations, 0, 10_000)
+        require_count("--warm-start", self.warm_start, 0, 255)
         require_range("--gamma", self.gamma, 0, 1)
-        require_range("--np", self.n_p, 1, 1 << 20)
-        require_range("--ng", self.n_g, 1, 256)
+        require_count("--np", self.n_p, 1, 1 << 20)
+        require_count("--ng", self.n_g, 1, 256)
         require_range("--alpha", self.alpha, 0.01, 1)
         require_range("--offset", self.offset, 0, 8)
-        require_range("--quota", self.quota, 1, 255)
+        require_count("--quota", self.quota, 1, 255)
         require_range("--beta", self.beta, 0.01, 1)
-        require_range("--selection-seed", self.selection_seed, 1, (1 << 32) - 1)
+        require_count("--selection-seed", self.selection_seed, 1, (1 << 32) - 1)
+        if not isinstance(self.widths, FixedPoint):
+            raise InputError(f"widths is {self.widths!r}: give a FixedPoint")
         schedule = SCHEDULES[self.schedule]
         if self.commit == "variable" and not schedule.walks:
             walkers = " or ".join(name for name, each in SCHEDULES.items() if each.walks)
@@ -131,4 +133,9 @@ class Decoder:
 
     @classmethod
     def from_dict(cls, fields: dict[str, Any]) -> "Decoder":
-        return cls(**{**fields, "widths": FixedPoint(**fields["widths"])})
+        try:
+            return cls(**{**fields, "widths": FixedPoint(**fields["widths"])})
+        except (KeyError, TypeError) as error:
+            raise InputError(
+                f"the decoder's description is damaged ({error!r}): write it again"
+            ) from error

@@ -16,7 +16,6 @@ from .exchange import Exchange
 from .innovation import sum_latency
 from .lane import Lane
 from .logic import Wire, choose, delay, pack, pulse
-
 from .shapes import Shapes
 from .sweeper import Sweeper
 from .syndrome import Syndrome

@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ..golden import SCHEDULES, Code, Decoder, InputError
-from ..golden.errors import require_choice, require_range
+from ..golden.errors import require_choice, require_count
 from .keywords import VERILOG_KEYWORDS
 
 MAX_ITERATIONS = 255
 ID_BITS = 16
+# From reading a repeated bit's sum so far to writing it back.
+ADDING_CLOCKS = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,10 +48,10 @@ class Hardware:
     name: str = "cirbp_core"
 
     def __post_init__(self) -> None:
-        require_range("--lanes", self.lanes, 1, 1 << 20)
-        require_range("--interleave", self.interleave, 1, 32)
-        require_range("--llrs-per-beat", self.llrs_per_beat, 1, 128)
-        require_range("--outputs-per-beat", self.outputs_per_beat, 1, 128)
+        require_count("--lanes", self.lanes, 1, 1 << 20)
+        require_count("--interleave", self.interleave, 1, 32)
+        require_count("--llrs-per-beat", self.llrs_per_beat, 1, 128)
+        require_count("--outputs-per-beat", self.outputs_per_beat, 1, 128)
         require_choice("--output", self.output, ("information", "codeword"))
         if not re.fullmatch(r"[A-Za-z]\w{0,63}", self.name, re.ASCII):
             raise InputError(
@@ -74,11 +76,17 @@ class Design:
     def __post_init__(self) -> None:
         decoder, hardware = self.decoder, self.hardware
         decoder.check(self.code)
+        sent = self.code.sent
+        if any((sent[gap:] == sent[:-gap]).any() for gap in range(1, ADDING_CLOCKS + 1)):
+            raise InputError(
+                f"the code sends a bit again within {ADDING_CLOCKS} positions, "
+                "too soon for a core: move the repeats further apart"
+            )
         if decoder.arithmetic != "fixed":
             raise InputError("a core computes in fixed point: leave out --arithmetic float")
         if decoder.precompute != "same":
             raise InputError("--precompute min-sum is in the model only: use --rule min-sum")
-        require_range("--iterations of a core", decoder.iterations, 0, MAX_ITERATIONS)
+        require_count("--iterations of a core", decoder.iterations, 0, MAX_ITERATIONS)
         if not self.multi_edge and hardware.lanes > 1:
             raise InputError(
                 f"{decoder.schedule} has one lane: "
@@ -87,7 +95,7 @@ class Design:
         if self.multi_edge and hardware.interleave > 1:
             raise InputError(f"{decoder.schedule} decodes one frame at a time: use --lanes")
         if self.multi_edge:
-            require_range("--lanes (at most --np)", hardware.lanes, 1, decoder.n_p)
+            require_count("--lanes (at most --np)", hardware.lanes, 1, decoder.n_p)
 
     @property
     def multi_edge(self) -> bool:

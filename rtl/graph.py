@@ -11,8 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
 
-
 from ..golden import Code
+from .logic import Wire
+
+_LOOKAHEAD = 16
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Bank:
     columns: tuple[int, ...]
     depth: int  # variables
     slots: int  # their largest degree
+    common_slots: int  # their smallest
+
+    def has(self, slot: int, last_slot: Wire) -> Wire:
+        """Whether a variable of this bank has `slot`. The memory of one that it lacks is noise."""
+        return 1 if slot < self.common_slots else last_slot >= slot
 
 
 class Graph:
@@ -58,35 +65,45 @@ class Graph:
     def _colour(self) -> list[Bank]:
         """The fewest banks that a few greedy tries find, and of those the smallest."""
         rng = random.Random(0)
-        tries = max(1, min(100, 10_000 // sum(map(len, self.rows))))
+        tries = max(1, min(20, 2000 // sum(map(len, self.rows))))
         count = self.positions
         while True:
-            found = [banks for _ in range(tries) if (banks := self._try(count, rng))]
+            # Spreading the columns gives the shallower banks; packing them needs fewer.
+            attempts = (self._try(count, spread, rng) for spread in (2, -2) * tries)
+            found = [banks for banks in attempts if banks]
             if found:
                 return min(found, key=self._cost)
             count += 1
 
-    def _try(self, count: int, rng: random.Random) -> list[Bank] | None:
+    def _try(self, count: int, spread: int, rng: random.Random) -> list[Bank] | None:
         members: list[list[int]] = [[] for _ in range(count)]
         slots = [0] * count
         taken: list[set[int]] = [set() for _ in self.rows]
         # The deepest bank sets the time to load a frame.
         full = -(-4 * len(self.columns) // (3 * count))
         degrees = [len(blocks) for blocks in self.columns]
-        for column in sorted(range(len(degrees)), key=lambda c: -degrees[c] - rng.random()):
-            free = set(range(count)).difference(*(taken[b.row] for b in self.columns[column]))
+
+        def free_for(column: int) -> set[int]:
+            return set(range(count)).difference(*(taken[b.row] for b in self.columns[column]))
+
+        waiting = sorted(range(len(degrees)), key=lambda c: -degrees[c] - rng.random())
+        while waiting:
+            # Of the next few columns, the one with the least choice goes first.
+            column = min(waiting[:_LOOKAHEAD], key=lambda c: len(free_for(c)))
+            waiting.remove(column)
+            free = free_for(column)
             if not free:
                 return None
             bank = min(
                 sorted(free),
-                key=lambda b: (len(members[b]) >= full, slots[b] + 2 * len(members[b]) / full),
+                key=lambda b: (len(members[b]) >= full, slots[b] + spread * len(members[b]) / full),
             )
             members[bank].append(column)
             slots[bank] = max(slots[bank], degrees[column])
             for block in self.columns[column]:
                 taken[block.row].add(bank)
         return [
-            Bank(tuple(sorted(columns)), len(columns) * self.z, width)
+            Bank(tuple(sorted(columns)), len(columns) * self.z, width, min(degrees[c] for c in columns))
             for columns, width in zip(members, slots, strict=True)
             if columns
         ]

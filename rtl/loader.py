@@ -7,15 +7,11 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from ..golden import InputError
 from .cursor import Cursor
-from .design import ID_BITS, Design
+from .design import ADDING_CLOCKS, ID_BITS, Design
 from .logic import Wire, choose, delay, pulse, saturate
 from .memory import Ram
 from .shapes import SETTINGS, TICKET, Shapes
-
-# From reading a repeated bit's sum so far to writing it back.
-_ADDING = 3
 
 
 def input_layout(design: Design) -> StructLayout:
@@ -33,9 +29,6 @@ class Loader(wiring.Component):
 
     def __init__(self, shapes: Shapes) -> None:
         self._shapes, self._sent = shapes, shapes.design.code.sent.tolist()
-        near = (zip(self._sent, self._sent[gap:], strict=False) for gap in range(1, _ADDING + 1))
-        if any(a == b for pairs in near for a, b in pairs):
-            raise InputError(f"a bit is sent again within {_ADDING} positions: space the repeats")
         super().__init__(
             {
                 "i": In(stream.Signature(input_layout(shapes.design))),
@@ -85,13 +78,13 @@ class Loader(wiring.Component):
 
     def _buffer(self, bank: int) -> Ram:
         """Punctured bits and fillers are never written: they keep their first contents."""
-        shapes = self._shapes
-        init = [0] * shapes.banks[bank].depth
-        for filler in shapes.design.code.fillers.tolist():
-            where, address = shapes.graph.place(filler)
-            if where == bank:
-                init[address] = shapes.widths.message_max
-        return Ram(shapes.message, len(init), init)
+        shapes, code = self._shapes, self._shapes.design.code
+        depth, preset = shapes.banks[bank].depth, {}
+        for variables, value in (code.punctured, 0), (code.fillers, shapes.widths.message_max):
+            places = map(shapes.graph.place, variables.tolist())
+            preset |= {address: value for where, address in places if where == bank}
+        init = [preset.get(address, 0) for address in range(depth)] if preset else []
+        return Ram(shapes.message, depth, init)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -105,8 +98,8 @@ class Loader(wiring.Component):
             llr = saturate(
                 llr + Mux(delay(m, cursor.repeat, 2), so_far, 0), shapes.widths.message_max
             )
-        llr, writing = delay(m, llr), pulse(m, cursor.advance, _ADDING)
-        target, address = delay(m, cursor.bank, _ADDING), delay(m, cursor.address, _ADDING)
+        llr, writing = delay(m, llr), pulse(m, cursor.advance, ADDING_CLOCKS)
+        target, address = delay(m, cursor.bank, ADDING_CLOCKS), delay(m, cursor.address, ADDING_CLOCKS)
         for index, bank in enumerate(shapes.banks):
             m.submodules[f"buffer{index}"] = buffer = self._buffer(index)
             m.d.comb += [

@@ -50,10 +50,14 @@ class Ram(wiring.Component):
 
     No block uses what it reads from an address in the clock of a write to it, so that is left
     undefined, and tools add no bypass. An array shape has one bit of `w_en` for each element.
+    Without `init`, the first contents are undefined too. `peek` adds a second read port, for
+    which tools keep a copy.
     """
 
-    def __init__(self, shape: ShapeLike, depth: int, init: Sequence[int] = ()) -> None:
-        self._depth, self._init = max(depth, 2), init
+    def __init__(
+        self, shape: ShapeLike, depth: int, init: Sequence[int] = (), *, peek: bool = False
+    ) -> None:
+        self._depth, self._init, self._peek = max(depth, 2), init, peek
         self._fields = shape.length if isinstance(shape, data.ArrayLayout) else 1
         address = range(self._depth)
         super().__init__(
@@ -64,6 +68,7 @@ class Ram(wiring.Component):
                 "r_en": In(1),
                 "r_addr": In(address),
                 "r_data": Out(shape),
+                **({"peek_addr": In(address), "peek_data": Out(shape)} if peek else {}),
             }
         )
 
@@ -76,9 +81,8 @@ class Ram(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         width = len(Value.cast(self.w_data))
-        m.submodules.words = words = Memory(
-            shape=width, depth=self._depth, init=self._init, attrs={"no_rw_check": 1}
-        )
+        words = Memory(shape=width, depth=self._depth, init=self._init, attrs={"no_rw_check": 1})
+        m.submodules["preset" if self._init else "words"] = words
         write, read = words.write_port(granularity=width // self._fields), words.read_port()
         m.d.comb += [
             write.en.eq(self.w_en),
@@ -88,6 +92,9 @@ class Ram(wiring.Component):
             read.addr.eq(self.r_addr),
             self.r_data.eq(read.data),
         ]
+        if self._peek:
+            second = words.read_port()
+            m.d.comb += [second.addr.eq(self.peek_addr), self.peek_data.eq(second.data)]
         return m
 
 

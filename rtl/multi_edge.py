@@ -33,6 +33,8 @@ class MultiEdgeDatapath(Datapath):
             for bank in range(len(shapes.banks))
         ]
         self.groups, self.roster = Groups(shapes, self._parts), Roster(shapes)
+        self.walkers_meet = Signal()
+        """Two walkers have chosen one variable. For benches."""
         self._choosing, self._follows_next, self._round = Signal(), Signal(), Signal()
 
     def _deal(self, m: Module) -> list[Wire]:
@@ -70,7 +72,8 @@ class MultiEdgeDatapath(Datapath):
             ):
                 # A walker's own variable needs its new D only once.
                 wanted = link.used & (~link.own | visit.op.last) & ~visit.op.sweep
-                note = {"address": link.address, "slot": link.slot, "new": values.new}
+                note = {name: link[name] for name in ("address", "slot", "last_slot")}
+                note["new"] = values.new
                 m.d.comb += refresher.valid[index].eq(visit.valid & wanted)
                 m.d.comb += refresher.notes[index].eq(
                     pack(refresher.note, head=values.head, **note)
@@ -114,6 +117,8 @@ class MultiEdgeDatapath(Datapath):
             sources.insert(0, gated(m, found, ~followers.payload.lost))
             with m.If(followers.valid & followers.payload.lost):
                 m.d.comb += found.ready.eq(1)
+            walker = delay(m, sources[0].valid, enable=roster.i.ready)
+            m.d.comb += self.walkers_meet.eq(roster.repeated & walker)
             with m.If(followers.valid & followers.ready):
                 m.d.sync += awaited.eq(awaited - 1)
         feed(m, by_priority(m, sources), roster.i)

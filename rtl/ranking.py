@@ -72,7 +72,9 @@ class Ranker:
         """D of each variable of each visited check. A scan reports a variable at its last check."""
         metrics, age = self._innovations()
         op = self.visit.op
-        eligible = [link.used & (link.final | ~op.scan) for link in self.visit.links]
+        eligible = [
+            link.used & ((link.slot == link.last_slot) | ~op.scan) for link in self.visit.links
+        ]
         return replace(self._report([], eligible).later(self.m, age), metrics=metrics)
 
     def tallies(self, report: Report, top: int, forget: Wire) -> tuple[Report, list[Wire]]:
@@ -135,7 +137,8 @@ class Ranker:
         keys = self._keys(report, edges=True, checks=checks)
         winner = tree(self.m, keys, larger)
         late = report.later(self.m, tree_latency(len(keys)))
-        top = self._tournament(late, late.valid, late.op.check, winner, self.shapes.check_ids)
+        leaf = delay(self.m, self.shapes.check_number(self.m, report.op.check), late.age - report.age)
+        top = self._tournament(late, late.valid, leaf, winner, self.shapes.design.code.m)
         return self._ranked(list(top.best), late.age + top.latency)
 
     def best_variable(self, report: Report) -> list[Choice]:

@@ -32,7 +32,7 @@ class Refresher(wiring.Component):
         self._shapes, self._bank, self._in_flight = shapes, shapes.banks[bank], in_flight
         self._shift = bits_for(parts)
         fields = {"address": shapes.address, "slot": shapes.slot, "new": shapes.message}
-        self.note = StructLayout({**fields, "head": shapes.head})
+        self.note = StructLayout({**fields, "last_slot": shapes.slot, "head": shapes.head})
         super().__init__(
             {
                 "valid": In(lanes),
@@ -59,7 +59,7 @@ class Refresher(wiring.Component):
             m.d.sync += self.crowded[lane].eq(queue.level >= queue.depth - self._in_flight - 1)
         # The order of priority turns round each clock, so that the queues drain evenly.
         backwards = Signal()
-        m.d.sync += backwards.eq(~backwards)
+        m.d.sync += backwards.eq(~backwards & Cat(queue.o.valid for queue in queues).any())
         served, notes = [], []
         for part in range(len(self.changes)):
             asking = Cat(q.o.valid & (q.o.payload.address[: self._shift] == part) for q in queues)
@@ -84,7 +84,10 @@ class Refresher(wiring.Component):
         m.d.comb += ram.read(stored, delay(m, local))
         with m.If(self.reading):
             m.d.comb += ram.read(self.address[:shift] == part, self.address[shift:])
-        word, head = delay(m, ram.r_data), delay(m, note.head, 3)
+        # The committer masks the slots itself.
+        last_slot = delay(m, Mux(self.reading, -1, delay(m, note.last_slot)))[: shapes.slot.width]
+        kept = [Mux(self._bank.has(i, last_slot), c, 0) for i, c in enumerate(ram.r_data)]
+        word, head = delay(m, ram.r_data.shape()(Cat(kept))), delay(m, note.head, 3)
         summing = sum_latency(slots) + 1
         m.d.comb += [
             unit.ahead.eq(delay(m, sum_ahead(m, shapes, head.channel, list(word)))),

@@ -144,7 +144,7 @@ class CheckAddresser(wiring.Component):
         layout = StructLayout(
             {
                 "used": 1,
-                "final": 1,
+                "last_slot": shapes.slot,
                 "column": shapes.column,
                 "base": shapes.address,
                 "shift": shapes.k,
@@ -157,7 +157,7 @@ class CheckAddresser(wiring.Component):
             for block in blocks:
                 tables[graph.bank_of[block.column]][block.row] = {
                     "used": 1,
-                    "final": block is blocks[-1],
+                    "last_slot": len(blocks) - 1,
                     "column": block.column,
                     "base": graph.base_of[block.column],
                     "shift": block.shift,
@@ -197,7 +197,7 @@ class CheckAddresser(wiring.Component):
                 used=entry.used,
                 own=own,
                 offered=entry.used & (~own | (degree == 1)),
-                final=entry.final,
+                last_slot=entry.last_slot,
                 variable=pack(shapes.variable, column=entry.column, k=k),
                 address=entry.base + k,
                 slot=entry.slot,

@@ -71,8 +71,11 @@ class SerialDatapath(Datapath):
         """D for each bank. The C~ of a variable's other checks are summed while the lane works."""
         shapes, lane, results = self.shapes, self.lanes[0], []
         for index, ram in enumerate(pending):
-            slot = delay(m, lane.read_links[index].slot)
-            others = [delay(m, Mux(slot == i, 0, c)) for i, c in enumerate(ram.r_data)]
+            link, bank = delay(m, lane.read_links[index]), shapes.banks[index]
+            others = [
+                delay(m, Mux((link.slot != i) & bank.has(i, link.last_slot), c, 0))
+                for i, c in enumerate(ram.r_data)
+            ]
             rest = sum_ahead(m, shapes, lane.heads[index].channel, others)
             rest = delay(m, rest, lane.latency - VariableBank.latency - sum_latency(len(others)))
             m.submodules[f"innovation{index}"] = unit = InnovationUnit(shapes)

@@ -1,12 +1,13 @@
 """The structs that pass between the blocks of one core, sized for its code."""
 
-from amaranth import Cat, Mux, Value, signed, unsigned
+from amaranth import Cat, Module, Mux, Value, signed, unsigned
 from amaranth.lib import enum
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from .design import ID_BITS, Design
 from .graph import Graph
 from .logic import Wire, bits_for, pack
+from .memory import function
 
 # `s_axis_tuser`. `stop` is an index into the model's STOPS; `gamma` counts 2^-ci_bits.
 SETTINGS = StructLayout({"iterations": 8, "stop": 2, "reserved": 6, "gamma": 16})
@@ -97,10 +98,10 @@ class Shapes:
                 "used": 1,  # the check has a variable in this bank
                 "own": 1,  # it is the one that the visit is made for
                 "offered": 1,  # a search may choose it
-                "final": 1,  # this check is its last
                 "variable": self.variable,
                 "address": self.address,
                 "slot": self.slot,
+                "last_slot": self.slot,
             }
         )
         self.values = StructLayout({"head": self.head, "old": self.message, "new": self.message})
@@ -119,6 +120,13 @@ class Shapes:
     def check_ids(self) -> int:
         """The depth of a memory that is addressed by a `check` struct."""
         return len(self.graph.rows) << self.k.width
+
+    def check_number(self, m: Module, check: Wire) -> Value:
+        """The model's index of a check."""
+        z, m_checks = self.graph.z, self.design.code.m
+        if z == 1:
+            return check.row
+        return function(m, range(m_checks), range(0, m_checks, z), check.row) + check.k
 
     def successor(self, node: Wire) -> tuple[Wire, Value]:
         """The next variable or check in cyclic order, and whether that wraps round."""

@@ -87,14 +87,13 @@ class Syndrome(wiring.Component):
         # A parity is `base` XOR `toggled`. So each memory has one writer, and none needs clearing.
         depth = shapes.words(shapes.check_ids)
         m.submodules.base = base = Ram(1, depth)
-        m.submodules.toggled = toggled = Ram(1, depth)
-        m.submodules.toggled_copy = toggled_copy = Ram(1, depth)
+        m.submodules.toggled = toggled = Ram(1, depth, peek=True)
 
         word = shapes.word(self.captured.frame, self.captured.check)
         capturing, captured = pulse(m, self.capturing), delay(m, self.captured)
         m.d.comb += [
-            toggled_copy.read(self.capturing, word),
-            base.write(capturing, delay(m, word), captured.parity ^ toggled_copy.r_data),
+            toggled.peek_addr.eq(word),
+            base.write(capturing, delay(m, word), captured.parity ^ toggled.peek_data),
         ]
 
         valid, step = pulse(m, checks.valid), delay(m, checks.payload)
@@ -106,9 +105,7 @@ class Syndrome(wiring.Component):
         repeated = pulse(m, valid & toggling & (word == delay(m, word)))
         before = Mux(repeated, written, toggled.r_data)
         m.d.sync += written.eq(~before)
-        m.d.comb += [
-            ram.write(toggling, delay(m, word), ~before) for ram in (toggled, toggled_copy)
-        ]
+        m.d.comb += toggled.write(toggling, delay(m, word), ~before)
 
         toggling, was_odd = pulse(m, toggling), delay(m, before ^ base.r_data)
         paid, tag = pulse(m, valid & step.last, 2), delay(m, step.tag, 2)

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import bits_for, delay, either, larger, pulse
+from .logic import bits_for, delay, either, larger, pack, pulse
 from .memory import Ram
 from .shapes import Shapes
 
@@ -15,8 +15,8 @@ from .shapes import Shapes
 class Tournament(wiring.Component):
     """Sets `leaf` of `frame` to `key`. `latency` clocks later, `best` is the largest of its leaves.
 
-    Each level is a memory of winners and one comparison. Once a frame has set every leaf that it
-    uses, nothing of the frame before is left.
+    Each level is a memory of winners and one comparison. Once a frame has set every leaf,
+    nothing of the frame before is left.
     """
 
     def __init__(self, shapes: Shapes, layout: StructLayout, leaves: int) -> None:
@@ -39,6 +39,8 @@ class Tournament(wiring.Component):
         # The node's number runs a clock ahead of its key, to fetch the opponent in time.
         valid, frame, node, winner = self.valid, self.frame, self.leaf, self.key
         for level in range(self._levels):
+            # With an odd number of nodes, the last has no opponent.
+            bye = node == nodes - 1 if nodes % 2 else 0
             nodes += nodes % 2
             m.submodules[f"level{level}"] = ram = Ram(self.key.shape(), shapes.words(nodes))
             opponent = shapes.word(frame, Cat(~node[0], node[1:]))
@@ -46,8 +48,9 @@ class Tournament(wiring.Component):
             entrant, place = delay(m, winner), delay(m, shapes.word(frame, node))
             valid = pulse(m, valid)
             m.d.comb += ram.write(valid, place, entrant)
-            just_written = delay(m, valid & (opponent == place))
-            winner = larger(entrant, either(just_written, delay(m, entrant), ram.r_data))
+            forwarded = delay(m, bye | valid & (opponent == place))
+            rival = either(forwarded, delay(m, either(bye, pack(entrant.shape()), entrant)), ram.r_data)
+            winner = larger(entrant, rival)
             frame, node, nodes = delay(m, frame), delay(m, node)[1:], nodes // 2
         for index, best in enumerate(self.best):
             with m.If(valid & (frame == index)):

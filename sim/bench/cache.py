@@ -12,7 +12,7 @@ from platformdirs import user_cache_path
 from ...golden import ToolError
 
 
-def cached(kind: str, key: str, make: Callable[[Path], None]) -> Path:
+def cached(kind: str, key: str, make: Callable[[Path], object]) -> Path:
     """The folder for `key`. If there is none, `make` fills one, in one process at a time."""
     root = Path(os.environ.get("CIRBP_CACHE") or user_cache_path("cirbp")).resolve()
     entry = root / kind / hashlib.sha256(key.encode()).hexdigest()[:24]

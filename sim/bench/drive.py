@@ -66,14 +66,18 @@ def _generator() -> str:
     return repr([tools, [path.read_bytes() for path in paths]])
 
 
+def write_sources(design: Design, folder: Path) -> None:
+    top = AxiCore(design)
+    (folder / "core.v").write_text(emit(top), encoding="utf-8")
+    (folder / "harness.v").write_text(harness(top), encoding="utf-8")
+
+
 def sources(design: Design, progress: Progress = lambda text: None) -> dict[str, str]:
     """The exported Verilog and its harness, by file name."""
 
     def write(folder: Path) -> None:
         progress("Writing the Verilog (Yosys takes half a minute to get ready, once)")
-        top = AxiCore(design)
-        (folder / "core.v").write_text(emit(top), encoding="utf-8")
-        (folder / "harness.v").write_text(harness(top), encoding="utf-8")
+        write_sources(design, folder)
 
     built = replace(design, decoder=replace(design.decoder, iterations=0, stop="early", gamma=0))
     folder = cached("verilog", json.dumps(built.to_dict()) + _generator(), write)

@@ -10,6 +10,7 @@ from ...golden.errors import require_range
 from ...rtl import Design
 from ...rtl.beats import status_fields
 from ...rtl.design import ID_BITS
+from .abuse import abusive_bursts
 from .compare import Expectation, compare
 from .drive import Bench, Burst, Frame, Outcome, drive
 from .simulators import Progress
@@ -101,11 +102,15 @@ def verify(
     seed: int = 0,
     bench: Bench | None = None,
     *,
+    abuse: bool = False,
     progress: Progress = lambda text: None,
 ) -> Verification:
-    """Check a core on noisy frames of random codewords.
+    """Check a core on noisy frames of random codewords, or with `abuse` on the worst of input.
 
     It compares what the design lets out: `soft`, `output="codeword"` and `trace` show everything.
     """
-    noisy = noisy_frames(design, frames, np.atleast_1d(ebn0_db).tolist(), seed)
-    return check(design, [Burst(noisy)], bench, seed=seed, progress=progress)
+    if abuse:
+        bursts = abusive_bursts(design, frames, seed)
+    else:
+        bursts = [Burst(noisy_frames(design, frames, np.atleast_1d(ebn0_db).tolist(), seed))]
+    return check(design, bursts, bench, seed=seed, progress=progress)

@@ -1,0 +1,65 @@
+"""Frames and resets that a well-behaved sender would never produce."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...golden import transmit
+from ...golden.errors import require_count
+from ...golden.settings import STOPS
+from ...rtl import Design
+from ...rtl.design import ID_BITS
+from .drive import Burst, Frame
+
+_BURST = 13
+
+
+def _words(design: Design, kind: int, random: np.random.Generator) -> NDArray[np.int32]:
+    code, lanes = design.code, design.hardware.llrs_per_beat
+    most = (1 << design.llr_lane_bits - 1) - 1
+    codewords, llrs = transmit(code, random.uniform(-1, 5), 1, random)
+    noisy = design.decoder.widths.quantise(llrs[0])
+    hard = np.where(codewords[0, code.sent], -most - 1, most)
+    special = [
+        np.zeros_like(noisy),
+        np.full_like(noisy, -most - 1),
+        hard,
+        hard * np.where(random.random(code.n_sent) < 0.06, -1, 1),
+        random.integers(-most - 1, most + 1, code.n_sent),
+        noisy[: random.integers(1, max(code.n_sent - lanes, 1) + 1)],  # tlast early
+        np.resize(noisy, code.n_sent + random.integers(1, 4) * lanes),  # tlast late
+    ]
+    # Every second frame is an ordinary one, which shows whether the one before has left a trace.
+    words = special[kind // 2 % len(special)] if kind % 2 else noisy
+    return words.clip(-most - 1, most).astype(np.int32)
+
+
+def _frame(design: Design, kind: int, random: np.random.Generator) -> Frame:
+    most = design.decoder.iterations
+    decoder = replace(
+        design.decoder,
+        iterations=int(random.integers(0, most + 1)) if kind % 3 == 2 else most,
+        stop=STOPS[random.choice([0, 0, 0, 1, 2])],
+        gamma=float(random.choice([0, design.decoder.gamma, random.random(), 1])),
+    )
+    return Frame(_words(design, kind, random), decoder)
+
+
+def abusive_bursts(design: Design, frames: int, seed: int) -> list[Burst]:
+    """`frames` frames to compare, each with its own settings, and resets that cut others short.
+
+    They are all zero, saturated, at the most negative code, too short or too long, with ordinary
+    noisy ones in between.
+    """
+    require_count("--frames", frames, 1, 1 << ID_BITS - 1)
+    require_count("--seed", seed, 0, 2**63)
+    random, bursts = np.random.default_rng(seed), []
+    for first in range(0, frames, _BURST):
+        doomed = [_frame(design, 0, random) for _ in range(min(design.hardware.interleave + 2, 8))]
+        # As often while a frame comes in as while one is decoded or goes out.
+        clocks = design.code.n * 2 ** random.uniform(-2, 6)
+        bursts.append(Burst(doomed, reset_after=int(clocks) + 1))
+        kinds = range(first, min(first + _BURST, frames))
+        bursts.append(Burst([_frame(design, kind, random) for kind in kinds]))
+    return bursts

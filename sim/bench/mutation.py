@@ -1,0 +1,90 @@
+"""Proves that the benches can fail: plants each fault in a copy of the source, and runs them."""
+
+import json
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from ... import constraints, golden, rtl, sim
+from ...golden import Code, Decoder, ToolError
+from ...rtl import Design, Hardware
+from .abuse import abusive_bursts
+from .drive import Bench
+from .faults import FAULTS, Fault
+from .process import call
+from .verification import check
+
+_WRITE = """
+import json, pathlib
+from cirbp.rtl import Design
+from cirbp.sim.bench.drive import write_sources
+write_sources(Design.from_dict(json.loads(pathlib.Path("design.json").read_text())), pathlib.Path())
+"""
+
+
+def awkward_code() -> Code:
+    """Small, yet with circulants, 4-cycles, punctured bits and variables of degree 1."""
+    base = [
+        [0, 1, 2, 0, -1, 3, 0, -1, -1, -1],
+        [1, 2, -1, 4, 1, -1, 0, 0, -1, -1],
+        [3, -1, 1, -1, 2, 4, -1, 0, 0, -1],
+        [2, 0, -1, 1, -1, -1, -1, -1, 3, -1],
+        [4, 3, 0, -1, -1, -1, -1, -1, -1, 0],
+    ]
+    return Code.from_base(base, 5, name="awkward", puncture="0-4")
+
+
+def cores() -> dict[str, Design]:
+    def design(hardware: Hardware, **decoder: object) -> Design:
+        return Design(awkward_code(), Decoder(iterations=4, **decoder), hardware)  # type: ignore[arg-type]
+
+    def shown(**hardware: int) -> Hardware:
+        return Hardware(output="codeword", soft=True, trace=True, **hardware)  # type: ignore[arg-type]
+
+    return {
+        "serial": design(shown()),
+        "interleaved": design(shown(interleave=3), schedule="cirbp", warm_start=1),
+        "layered": design(shown(), schedule="layered"),
+        "multi-edge": design(shown(lanes=2), schedule="me-lmd-cirbp", n_p=7, n_g=4),
+    }
+
+
+def planted(fault: Fault) -> str:
+    """The source of the fault's file, with the fault in it."""
+    source = (Path(rtl.__file__).parent / fault.file).read_text(encoding="utf-8")
+    if source.count(fault.right) != 1:
+        raise ToolError(f"the fault '{fault.name}' no longer fits rtl/{fault.file}: rewrite it")
+    return source.replace(fault.right, fault.wrong)
+
+
+def _faulty_sources(design: Design, fault: Fault) -> dict[str, str]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for part in constraints, golden, rtl, sim:
+            shutil.copytree(part.__path__[0], folder.joinpath(*part.__name__.split(".")))
+        (folder / "cirbp" / "__init__.py").touch()
+        (folder / "cirbp" / "rtl" / fault.file).write_text(planted(fault), encoding="utf-8")
+        (folder / "design.json").write_text(json.dumps(design.to_dict()))
+        call([sys.executable, "-c", _WRITE], folder, {"PYTHONPATH": name})
+        return {path.name: path.read_text(encoding="utf-8") for path in sorted(folder.glob("*.v"))}
+
+
+def _first_mismatch(design: Design, files: dict[str, str] | None) -> str | None:
+    # Stalls slow the simulation, and hide what only a full pipeline shows. So both are tried.
+    for bench, frames in (Bench(), 260), (Bench(stalls=0.3), 14):
+        result = check(design, abusive_bursts(design, frames, seed=1), bench, files=files)
+        if result.mismatches:
+            return result.mismatches[0]
+    return None
+
+
+def mutate(faults: Sequence[Fault] = FAULTS) -> Iterator[tuple[Fault, str | None]]:
+    """Give each fault with the mismatch that exposed it, or with None if it has survived."""
+    for name, design in cores().items():
+        chosen = [fault for fault in faults if fault.core == name]
+        if chosen and (mismatch := _first_mismatch(design, None)):
+            raise ToolError(f"the {name} core fails without any fault: {mismatch}")
+        for fault in chosen:
+            yield fault, _first_mismatch(design, _faulty_sources(design, fault))

@@ -1,0 +1,114 @@
+"""One bench for all schedules: the exported Verilog under cocotb, against the model."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import strategies
+from cirbp.golden import SCHEDULES, Code, FixedPoint, InputError, load_code, random_code
+from cirbp.golden.schedules.frame import kernel
+from cirbp.rtl import Design, Hardware
+from cirbp.rtl.policies import POLICIES
+from cirbp.sim.bench import verify
+from cores import core, survives_abuse
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+
+def test_every_schedule_has_a_model_and_a_policy():
+    assert POLICIES.keys() == SCHEDULES.keys()
+    assert all(kernel(name, "fixed") for name in SCHEDULES)
+
+
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_exact(schedule):
+    result = survives_abuse(core(schedule=schedule, quota=2), frames=40)
+    assert 0 < result.undecoded < result.frames
+
+
+def untidy_code():
+    """Two components, an empty row and a check of degree 1."""
+    h = np.zeros((12, 20), int)
+    h[:5, :10], h[6:11, 10:] = (random_code(10, 5, seed).h.toarray() for seed in (1, 2))
+    h[11, 3] = 1
+    return Code.from_matrix(h)
+
+
+def rate_matched_code():
+    """Fillers, punctured bits, and bits that are sent three times."""
+    code = random_code(20, 10, 3)
+    return replace(code, sent=np.resize(np.arange(4, 20), 37), fillers=np.array([1, 2]))
+
+
+VARIANTS = {
+    "interleaved, warm start": lambda: core(hardware={"interleave": 3}, warm_start=1),
+    "untidy code, whole variables, min-sum": lambda: core(
+        untidy_code(), commit="variable", rule="offset-min-sum"
+    ),
+    "rate matching, other widths, odd beats": lambda: core(
+        rate_matched_code(),
+        {"llrs_per_beat": 5, "outputs_per_beat": 3, "interleave": 2},
+        schedule="layered",
+        widths=FixedPoint(4, 9, 10, 11),
+    ),
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_options(variant):
+    survives_abuse(VARIANTS[variant](), frames=40)
+
+
+def test_interleaved_frames_fill_the_pipeline():
+    alone, together = (
+        verify(core(hardware={"interleave": 3}, warm_start=1), frames, -2.0) for frames in (1, 12)
+    )
+    assert together.mismatches == []
+    assert together.clocks / together.visits < alone.clocks / alone.visits / 1.8
+
+
+@pytest.mark.slow
+@strategies.seeded(30)
+@given(st.data())
+def test_any_code_widths_and_schedule(data):
+    code = data.draw(strategies.codes())
+    decoder = data.draw(strategies.decoders(code, arithmetic="fixed", precompute="same"))
+    several = data.draw(st.integers(1, 4))
+    multi_edge = SCHEDULES[decoder.schedule].multi_edge
+    hardware = Hardware(
+        lanes=min(several, decoder.n_p) if multi_edge else 1,
+        interleave=1 if multi_edge else several,
+        llrs_per_beat=data.draw(st.integers(1, 20)),
+        outputs_per_beat=data.draw(st.integers(1, 20)),
+        output=data.draw(st.sampled_from(["codeword", "information"])),
+        soft=data.draw(st.booleans()),
+        trace=True,
+    )
+    try:
+        design = Design(code, replace(decoder, iterations=3), hardware)
+    except InputError:
+        assume(False)
+    survives_abuse(design, stalls=data.draw(st.sampled_from([0, 0, 0.3])))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("schedule", SCHEDULES)
+def test_soak(schedule):
+    """With the variants below, over 10,000 frames."""
+    survives_abuse(core(schedule=schedule, quota=2), frames=500, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_soak_of_options(variant):
+    survives_abuse(VARIANTS[variant](), frames=900, seed=1)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["N-500", "W-1944", "N-1848"])
+@pytest.mark.parametrize("schedule", [s for s in SCHEDULES if not SCHEDULES[s].multi_edge])
+def test_the_papers_codes(schedule, name):
+    """One frame that fails, and one that decodes."""
+    limit = 2 if SCHEDULES[schedule].dynamic else 6
+    result = verify(core(load_code(name), schedule=schedule, iterations=limit), 2, [-1.0, 5.0])
+    assert (result.mismatches, result.undecoded) == ([], 1)
