@@ -4,12 +4,12 @@ import json
 import os
 import re
 import warnings
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from ...golden import InputError, InputWarning
+from ...golden import FixedPoint, InputError, InputWarning
 from ...golden.errors import require_choice, require_range
 from ..design import Design
 from .board import clocks_per_bit
@@ -45,7 +45,7 @@ def _require_types(options: Any) -> None:
     """JSON lets `"soft": "no"` and `"lanes": 1.5` past the options' own checks."""
     for each in fields(options):
         value = getattr(options, each.name)
-        if is_dataclass(value):
+        if isinstance(value, FixedPoint):
             _require_types(value)
         elif each.type in (bool, int, str) and type(value) is not each.type:
             raise TypeError(f"{each.name} is {value!r}")
@@ -60,8 +60,8 @@ def _parse(data: Any) -> Description:
             "use the cirbp that wrote it"
         )
     description = Description(Design.from_dict(data), data["mhz"], data["board"], data["baud"])
-    _require_types(description.design.decoder)
-    _require_types(description.design.hardware)
+    for options in (description, description.design.decoder, description.design.hardware):
+        _require_types(options)
     if data["cirbp"] != version("cirbp"):
         warnings.warn(
             f"the description is from cirbp {data['cirbp']!r}, and this is {version('cirbp')}: "

@@ -27,13 +27,18 @@ class Export:
     synthesis: Synthesis | None = None  # of the bitstream, if one was built
 
 
+def _core(design: Design) -> tuple[str, Ports]:
+    core = AxiCore(design)
+    return emit(core), Ports.of(core)
+
+
 def _texts(description: Description, progress: Callable[[str], None]) -> dict[str, str]:
     design, top = description.design, description.design.hardware.name
     progress("Writing the Verilog (Yosys takes half a minute to get ready, once)")
-    core = AxiCore(design)
-    texts, ports = {f"{top}.v": emit(core)}, Ports.of(core)
+    verilog, ports = _core(design)
     progress("Decoding the test bench's frames with the golden model")
-    texts |= {
+    texts = {
+        f"{top}.v": verilog,
         f"{top}_tb.v": bench(design, ports),
         f"{top}.md": datasheet(description, ports),
         f"{top}.json": description.to_json(),

@@ -1,0 +1,141 @@
+"""The exported test bench passes on its core, and fails when it should."""
+
+import os
+import re
+import shutil
+import subprocess
+
+import pytest
+from cirbp.golden import Decoder, FixedPoint, load_code
+from cirbp.rtl import Design, Hardware
+from cirbp.rtl.ship import export
+from cirbp.rtl.ship.vectors import vectors
+from cirbp.sim.bench.verilator import verilator_command
+
+icarus = pytest.mark.skipif(not shutil.which("iverilog"), reason="iverilog is not installed")
+CODE = load_code("random-n24-m12-s1")
+QUICK = Decoder(schedule="layered", rule="min-sum")
+BOTH = """
+module both;
+  one_tb a ();
+  two_tb b ();
+  initial wait (a.idle > 200 && b.idle > 200) $finish;
+endmodule
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """Two cores in one folder."""
+    folder = tmp_path_factory.mktemp("cores")
+    export(Design(CODE, QUICK, Hardware(name="one", interleave=2)), folder)
+    wide = Hardware(name="two", soft=True, output="codeword", trace=True, llrs_per_beat=5)
+    export(Design(CODE, QUICK, wide), folder)
+    return folder
+
+
+def call(command, folder, **env):
+    done = subprocess.run(command, cwd=folder, env=os.environ | env, capture_output=True, text=True)
+    return done.returncode, done.stdout + done.stderr
+
+
+def with_icarus(files, scratch, generation="-g2005"):
+    assert call(["iverilog", generation, "-o", "bench", *files], scratch) == (0, "")
+    return call(["vvp", "bench"], scratch)
+
+
+def with_verilator(files, scratch):
+    verilator, env = verilator_command()
+    # The make variable is for the Verilator from PyPI.
+    flags = ["--binary", "-o", "bench", "-MAKEFLAGS", "CFG_CXXFLAGS_PCH_I=-include OPT_GLOBAL=-O0"]
+    status, said = call([verilator, *flags, *files], scratch, **env)
+    assert status == 0, said
+    return call([scratch / "obj_dir" / "bench"], scratch)
+
+
+def spoilt(folder, scratch, pattern, replacement):
+    text, count = re.subn(pattern, replacement, (folder / "two_tb.v").read_text())
+    assert count
+    (scratch / "two_tb.v").write_text(text)
+    return [scratch / "two_tb.v", folder / "two.v"]
+
+
+def flip(found):
+    return f"{found[1]}{int(found[2], 16) ^ 1:x};"
+
+
+@icarus
+def test_results_may_overtake_each_other(folder, tmp_path):
+    status, said = with_icarus([folder / "one_tb.v", folder / "one.v"], tmp_path)
+    assert (status, said.splitlines()[-1]) == (0, "PASS: 5 frames")
+    order = re.findall(r"frame (\d) matches", said)
+    assert order != sorted(order) == list("01234")
+
+
+@icarus
+def test_two_cores_share_a_design(folder, tmp_path):
+    (tmp_path / "both.v").write_text(BOTH)
+    # The first bench to end would take the other with it.
+    for name in ("one_tb.v", "two_tb.v"):
+        (tmp_path / name).write_text(
+            re.sub(r"(PASS.*\s+)\$finish;", r"\1", (folder / name).read_text())
+        )
+    files = ["both.v", "one_tb.v", "two_tb.v", folder / "one.v", folder / "two.v"]
+    status, said = with_icarus(files, tmp_path, "-g2012")
+    assert (status, said.count("PASS")) == (0, 2)
+
+
+@icarus
+@pytest.mark.parametrize(
+    ("pattern", "replacement", "words"),
+    [
+        (r"(results\[1\] = \d+'h)(\w+);", flip, "frame 0, beat 1 is"),
+        (r"(status\[1\] = \d+'h)(\w+);", flip, "frame 1 has the status"),
+        (r"(llrs\[5\] = \d+'h)\w+;", r"\g<1>0;", "frame 1, beat 0 is"),
+        (r"TIMEOUT = 64'd\d+", "TIMEOUT = 64'd20", "timeout"),
+        (r"s_axis_tid <= sending\S+", "s_axis_tid <= 1;", "a beat with the id 1 was not due"),
+        (r"\.m_axis_tlast\(\w+\)", ".m_axis_tlast()", "frame 0, beat 0 has the wrong tlast"),
+        (r"\.m_axis_tuser\(\w+\)", ".m_axis_tuser()", "an output is unknown"),
+    ],
+    ids=["result", "status", "llr", "timeout", "id", "tlast", "unknown"],
+)
+def test_the_bench_can_fail(folder, tmp_path, pattern, replacement, words):
+    status, said = with_icarus(spoilt(folder, tmp_path, pattern, replacement), tmp_path)
+    assert status == 1
+    assert f"FAIL: {words}" in said
+    assert "PASS" not in said
+
+
+@pytest.mark.parametrize("name", ["W-1944", "N-500"])
+def test_the_vectors_decode_and_fail(name):
+    results = [vector.decoded for vector in vectors(Design(load_code(name), QUICK))]
+    assert [bool(each.success[0]) for each in results] == [True, False, True]
+    assert [bool(each.updates[0]) for each in results] == [True, False, True]
+
+
+@pytest.mark.slow
+def test_verilator_passes_and_fails(folder, tmp_path):
+    status, said = with_verilator([folder / "one_tb.v", folder / "one.v"], tmp_path)
+    assert (status, "PASS" in said) == (0, True)
+    files = spoilt(folder, tmp_path, r"(results\[1\] = \d+'h)(\w+);", flip)
+    status, said = with_verilator(files, tmp_path)
+    assert status != 0
+    assert "FAIL: frame 0, beat 1" in said
+
+
+@pytest.mark.slow
+@icarus
+def test_a_multi_edge_core_with_wide_words_passes(tmp_path):
+    widths = FixedPoint(channel_bits=9, message_bits=10)
+    decoder = Decoder(schedule="me-lmd-cirbp", n_p=4, warm_start=1, widths=widths)
+    export(Design(CODE, decoder, Hardware(lanes=2, outputs_per_beat=1)), tmp_path)
+    status, said = with_icarus(["cirbp_core_tb.v", "cirbp_core.v"], tmp_path)
+    assert (status, said.splitlines()[-1]) == (0, "PASS: 5 frames")
+
+
+@pytest.mark.slow
+def test_the_largest_5g_code_exports(tmp_path):
+    export(Design(load_code("nr-bg1-z384")), tmp_path)
+    assert "\nmodule cirbp_core(" in (tmp_path / "cirbp_core.v").read_text()
+    assert "A frame is 25344 LLRs" in (tmp_path / "cirbp_core.md").read_text()
+    assert (tmp_path / "cirbp_core_tb.v").read_text().count("; a codeword after") == 2
