@@ -42,7 +42,7 @@ class _Curves:
     Parameters
     ----------
     ebn0
-        Eb/N0 in dB. A comma list that starts below 0 needs the form --ebn0=-1,0.
+        Eb/N0 in dB. A range or comma list that starts below 0 needs the form --ebn0=-1,0.
     schedule
         lmd-cirbp, cirbp, lmdrbp, slmdrbp, me-cirbp, me-lmd-cirbp, flooding, layered, shuffled,
         rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
@@ -192,4 +192,5 @@ def _print_points(points: list[Point], by_iteration: bool) -> None:
         for label, point in zip(labels(points), points, strict=True)
         for iteration in (point.iterations if by_iteration else ()) or [0]
     ]
-    print_table([row.values() for row in rows], list(max(rows, key=len)))
+    widest = max(rows, key=len)
+    print_table([row.values() for row in rows], list(widest))

@@ -16,7 +16,7 @@ def words(given: Iterable[str]) -> list[str]:
 
 def numbers(option: str, given: Iterable[str], kind: Callable[[str], Value]) -> list[Value]:
     """The values of words such as `1.5`, `1,2` and `1:2:0.25`. A range includes its end."""
-    values = []
+    values: list[Value] = []
     for word in words(given):
         try:
             values += map(kind, _expand(option, word) if ":" in word else [word])

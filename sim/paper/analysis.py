@@ -11,10 +11,14 @@ from .setting import floating
 
 Floats = NDArray[np.float64]
 _BATCH_BITS = 1 << 20
+# The range of means in which Φ is integrated. Above it Φ falls as e^(−mean/4).
+_NOTHING, _ASYMPTOTIC = 1e-9, 500
 
 
 def _p0(llr: ArrayLike) -> Floats:
-    return 0.5 + 0.5 * np.tanh(np.asarray(llr) / 2)
+    from scipy.special import expit
+
+    return expit(llr)
 
 
 def _llr(p0: ArrayLike) -> Floats:
@@ -24,11 +28,16 @@ def _llr(p0: ArrayLike) -> Floats:
     return logit(np.clip(p0, 0, 1))
 
 
-def _above(x: ArrayLike, mean: float) -> Floats:
-    """The chance that a consistent Gaussian, N(mean, 2·mean), exceeds x."""
+def _tails(low: Floats, high: Floats, mean: float) -> tuple[Floats, Floats]:
+    """The chances that a consistent Gaussian, N(mean, 2·mean), is above `high`, and below `low`."""
     from scipy.special import ndtr
 
-    return ndtr((mean - np.asarray(x)) / np.sqrt(2 * mean))
+    deviation = np.sqrt(2 * mean)
+    return ndtr((mean - high) / deviation), ndtr((low - mean) / deviation)
+
+
+def _odds(rising: Floats, falling: Floats) -> Floats:
+    return np.divide(rising, falling, out=np.full_like(rising, np.inf), where=falling > 0)
 
 
 def _consistent(mean: float) -> tuple[Floats, Floats]:
@@ -45,10 +54,16 @@ def _phi(mean: float) -> float:
     return float(weights @ (2 * _p0(-x)))
 
 
-def _phi_inverse(value: float, below: float) -> float:
+def _check_mean(variable: float, dc: int) -> float:
+    """The mean of what a check sends, from the mean of what it gets."""
     from scipy.optimize import brentq
 
-    return brentq(lambda mean: _phi(mean) - value, 1e-12, below)
+    if variable > _ASYMPTOTIC:
+        return variable - 4 * np.log(dc - 1)
+    value = -np.expm1((dc - 1) * np.log1p(-_phi(variable)))
+    if value >= _phi(_NOTHING):
+        return _NOTHING
+    return brentq(lambda mean: np.log(_phi(mean) / value), _NOTHING, 2 * variable)
 
 
 def density_evolution(dv: int, dc: int, ebn0_db: float, iterations: int) -> list[float]:
@@ -56,15 +71,14 @@ def density_evolution(dv: int, dc: int, ebn0_db: float, iterations: int) -> list
     channel = 2 / noise_variance(1 - dv / dc, ebn0_db)
     checks = [0.0]
     for _ in range(iterations):
-        variable = channel + (dv - 1) * checks[-1]
-        checks.append(_phi_inverse(1 - (1 - _phi(variable)) ** (dc - 1), 2 * variable))
+        checks.append(_check_mean(channel + (dv - 1) * checks[-1], dc))
     return [channel + dv * check for check in checks]
 
 
-def _moves(llr: ArrayLike, gamma: ArrayLike, step: float) -> tuple[Floats, Floats]:
+def _moves(llr: Floats, gamma: Floats, step: float) -> tuple[Floats, Floats]:
     """The chances that P0 rises, and that it falls, by γ or more, if ΔL has the mean `step`."""
     p0 = _p0(llr)
-    return _above(_llr(p0 + gamma) - llr, step), 1 - _above(_llr(p0 - gamma) - llr, step)
+    return _tails(_llr(p0 - gamma) - llr, _llr(p0 + gamma) - llr, step)
 
 
 def j_gaussian(gammas: ArrayLike, mean: float, next_mean: float) -> Floats:
@@ -77,19 +91,17 @@ def j_gaussian(gammas: ArrayLike, mean: float, next_mean: float) -> Floats:
 
 def f_gaussian(gammas: ArrayLike, p0: float, mean: float, next_mean: float) -> Floats:
     """F(γ) at one P0, with L~ = L + ΔL as in appendix A. It is infinite from γ = P0 on."""
-    with np.errstate(divide="ignore"):
-        return np.divide(*_moves(_llr(p0), gammas, next_mean - mean))
+    return _odds(*_moves(_llr(p0), np.asarray(gammas, float), next_mean - mean))
 
 
 def f_appendix(gammas: ArrayLike, p0: float, next_mean: float) -> Floats:
     """F(γ) as appendix B has it, which takes L~ to be independent of L."""
     gamma = np.asarray(gammas)
-    with np.errstate(divide="ignore"):
-        return _above(_llr(p0 + gamma), next_mean) / (1 - _above(_llr(p0 - gamma), next_mean))
+    return _odds(*_tails(_llr(p0 - gamma), _llr(p0 + gamma), next_mean))
 
 
 class Census(NamedTuple):
-    """Counts of bits with D ≥ γ, as [iteration, γ]. J is right / wrong, and F is rising / falling."""
+    """Bits with D ≥ γ, as [iteration, γ]. J is right / wrong, and F is rising / falling."""
 
     right: Floats
     wrong: Floats

@@ -71,7 +71,7 @@ def _first_iteration(setting: Setting, runner: Runner) -> Claim:
 def _kappas(setting: Setting, runner: Runner) -> list[Claim]:
     decoder = floating("cirbp", EARLY, stop="iteration")
     points = runner.measure(
-        setting.exact_case(code, decoder, level, setting.frames(code) // 2)
+        setting.exact_case(code, decoder, level, 1 + setting.frames(code) // 2)
         for code, level, _ in _KAPPAS
     )
     return [

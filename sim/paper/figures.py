@@ -26,7 +26,7 @@ def _multi_edge(single: str) -> list[Decoder]:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Part (a) of a figure runs over `levels` at 3 iterations, part (b) over iterations at `level`."""
+    """Part (a) runs over `levels` at 3 iterations, and part (b) over iterations at `level`."""
 
     code: str
     decoders: Sequence[Decoder]

@@ -16,7 +16,7 @@ WIFI, WIFI_DB = "W-1944", 1.75
 GAMMAS = np.arange(0, 46) / 50
 P0, BAND = 0.4, (0.38, 0.42)
 _FEWEST = 10  # bits on each side of a plotted ratio
-_MOST_WORK = 50_000_000
+_MOST_FRAMES = 2000
 
 
 def _ratio(above: Floats, below: Floats) -> Floats:
@@ -28,7 +28,7 @@ def _curves(setting: Setting) -> dict[str, Floats]:
     counts = []
     for name, ebn0_db in (GALLAGER, GALLAGER_DB), (WIFI, WIFI_DB):
         code = load_code(name)
-        frames = max(1, min(4 * setting.work, _MOST_WORK) // code.edges)
+        frames = min(setting.wifi_frames, _MOST_FRAMES)
         counts.append(census(code, ebn0_db, GAMMAS, band=BAND, frames=frames, seed=setting.seed))
     gallager, wifi = counts
     means = density_evolution(4, 8, GALLAGER_DB, 4)

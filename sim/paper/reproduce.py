@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ...golden import InputError
-from ...golden.errors import require_choice, require_range
+from ...golden.errors import require_choice, require_count
 from ...golden.storage import write_text
 from ..rates import Runner, to_json
 from ..rates.tables import Table, with_interval
@@ -97,7 +97,7 @@ def reproduce(
     out, parts = Path(out), list(dict.fromkeys(parts))
     for part in parts:
         require_choice("part", part, PARTS)
-    require_range("--seed", seed, 0, 2**63)
+    require_count("--seed", seed, 0, 2**63)
     if isinstance(setting, str):
         require_choice("--setting", setting, tuple(SETTINGS))
         setting = SETTINGS[setting]

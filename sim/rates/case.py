@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ... import golden
 from ...golden import Code, Decoder, transmit
 from ...golden.channel import noise_variance
-from ...golden.errors import require_range
+from ...golden.errors import require_count
 
 # A block holds about this many edges in all: enough work to hide the cost of a call.
 _BLOCK_EDGES = 1 << 18
@@ -28,9 +28,9 @@ class Effort:
     codeword: bool = False  # count frames with any wrong bit, not only a wrong information bit
 
     def __post_init__(self) -> None:
-        require_range("--frames" if self.errors is None else "--max-frames", self.frames, 1, 10**15)
+        require_count("--frames" if self.errors is None else "--max-frames", self.frames, 1, 10**15)
         if self.errors is not None:
-            require_range("--errors", self.errors, 1, 10**15)
+            require_count("--errors", self.errors, 1, 10**15)
 
 
 @cache
@@ -42,7 +42,9 @@ def model_digest() -> str:
     # NumPy does not promise the same random numbers in every release.
     random = np.random.default_rng(0)
     probe = random.integers(0, 2, 64, dtype=np.uint8), random.standard_normal(8).round(9)
-    return hashlib.sha256("".join(texts).encode() + b"".join(map(bytes, probe))).hexdigest()[:16]
+    return hashlib.sha256(
+        "".join(texts).encode() + b"".join(each.tobytes() for each in probe)
+    ).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
@@ -59,7 +61,9 @@ class Case:
     def __post_init__(self) -> None:
         self.decoder.check(self.code)
         noise_variance(self.code.rate, self.ebn0_db)
-        require_range("--seed", self.seed, 0, 2**63)
+        require_count("--seed", self.seed, 0, 2**63)
+        if self.flips is not None:
+            require_count("flips", self.flips, 0, self.code.n_sent)
 
     @property
     def block_size(self) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .intervals import Z, Estimate, bursts, normal
+from .intervals import Estimate, Z, bursts, normal
 from .point import Point
 
 _NEAREST = 3

@@ -51,7 +51,8 @@ def to_csv(points: Sequence[Point], by_iteration: bool = False) -> str:
         tail = _source(point) | settings(point) | {"version": VERSION}
         rows += [head | body | tail for body in bodies]
     text = io.StringIO()
-    writer = csv.DictWriter(text, list(max(rows, key=len, default={})), lineterminator="\n")
+    widest = max(rows, key=len) if rows else {}  # only cirbp has a κ
+    writer = csv.DictWriter(text, list(widest), lineterminator="\n")
     writer.writeheader()
     writer.writerows({name: _cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()

@@ -37,14 +37,14 @@ def new_figure(rows: int, columns: int) -> tuple[Figure, Any]:
 def save(figure: Figure, path: Path) -> None:
     """Write the figure, with one legend for all its axes unless they have their own."""
     require_output(path, SUFFIXES)
-    entries = {}
+    entries: dict[str, Any] = {}
     for axes in figure.axes:
         axes.grid(alpha=0.3)
         if not axes.get_legend():
             handles, names = axes.get_legend_handles_labels()
             entries |= dict(zip(names, handles, strict=True))
     if entries:
-        figure.legend(entries.values(), entries, loc="outside right center", frameon=False)
+        figure.legend(entries.values(), entries.keys(), loc="outside right center", frameon=False)
     with replacing(path) as scratch:
         figure.savefig(scratch, dpi=90)
         if path.suffix.lower() == ".png":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ...golden import InputError, ToolError
-from ...golden.errors import require_range
+from ...golden.errors import require_count
 from .case import Case, model_digest
 from .point import Point
 from .store import Store
@@ -19,7 +19,7 @@ _TASK_SECONDS = 0.25
 
 
 class _Account:
-    """One case under way. Blocks count in order, so neither workers nor timing change the result."""
+    """One case under way. Blocks count in order, so workers and timing change nothing."""
 
     def __init__(self, case: Case, store: Store) -> None:
         self.case, self.store = case, store
@@ -78,7 +78,7 @@ class Runner:
 
     def __post_init__(self) -> None:
         if self.jobs is not None:
-            require_range("--jobs", self.jobs, 1, 1024)
+            require_count("--jobs", self.jobs, 1, 1024)
             if self.scheduler:
                 raise InputError("--scheduler uses all of the cluster's workers: leave --jobs out")
 
@@ -98,10 +98,15 @@ class Runner:
                 if not self.scheduler:  # a thread cannot be stopped, so its work may as well count
                     _finish(tasks)
                 raise
-            self._report(accounts)
-            if not self.keep:
+        self._report(accounts)
+        self.release(cases)
+        return [account.point() for account in accounts]
+
+    def release(self, cases: Iterable[Case]) -> None:
+        """Drop the saved counts of `cases`, unless this runner is to keep them."""
+        if not self.keep:
+            with Store(self.store) as store:
                 store.forget(cases)
-            return [account.point() for account in accounts]
 
     def _report(self, accounts: Sequence[_Account]) -> None:
         if self.progress and accounts:

@@ -15,7 +15,7 @@ ERRORS, MAX_FRAMES = 100, 100_000
 
 
 def variants(base: Decoder, schedules: Iterable[str], **choices: Sequence[Any]) -> list[Decoder]:
-    """`base` under each schedule, with every combination of the choices that mean something to it."""
+    """`base` under each schedule, with every combination of the choices that apply to it."""
     decoders = []
     for schedule, *values in product(schedules, *choices.values()):
         require_choice("schedule", schedule, tuple(SCHEDULES))

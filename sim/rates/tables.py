@@ -1,7 +1,7 @@
 """Small tables of results, for a terminal or a Markdown page."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .intervals import Estimate
 
@@ -14,6 +14,13 @@ class Table(NamedTuple):
     def markdown(self) -> str:
         lines = [self.header, ["---"] * len(self.header), *self.rows]
         return f"## {self.title}\n\n" + "".join(f"| {' | '.join(map(str, x))} |\n" for x in lines)
+
+
+class Report(NamedTuple):
+    """What a study found: to read, and as JSON holds it."""
+
+    tables: list[Table]
+    data: dict[str, Any]
 
 
 def with_interval(estimate: Estimate | None, form: str) -> str:

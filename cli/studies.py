@@ -1,0 +1,84 @@
+"""`cirbp benchmark speed`, `published` and `words`."""
+
+from pathlib import Path
+
+from ..sim.rates.tables import Report
+from ..sim.studies.published import published as compare_published
+from ..sim.studies.speed import speed as measure_speed
+from ..sim.studies.words import PARTS
+from ..sim.studies.words import words as study_words
+from .common import Json, print_json, progress
+from .running import RunOptions, print_tables
+
+_VERSION = 1
+
+
+def speed(*, seconds: float = 4, json: Json = False) -> None:
+    """Time the simulator beside the ldpc package, on one core.
+
+    Parameters
+    ----------
+    seconds
+        Processor time for each decoder.
+    """
+    with progress() as say:
+        say("timing the decoders in turns")
+        report = measure_speed(seconds)
+    _print(report, json)
+
+
+def published(
+    file: Path,
+    *,
+    arithmetic: str = "float",
+    scale: float = 1,
+    seed: int = 0,
+    running: RunOptions | None = None,
+    json: Json = False,
+) -> int:
+    """Measure published frame error rates anew. The exit status is 1 if any differs.
+
+    Parameters
+    ----------
+    file
+        A CSV file with the columns code, schedule, rule, iterations, ebn0_db, frames and
+        frame_errors. A code is a name, or a path from the file's folder.
+    arithmetic
+        fixed or float.
+    scale
+        Multiplies the errors and the frames that each point may take.
+    """
+    with (running or RunOptions()).runner() as runner:
+        report = compare_published(
+            file, arithmetic=arithmetic, scale=scale, seed=seed, runner=runner
+        )
+    _print(report, json)
+    return 1 if report.data["differing"] else 0
+
+
+def words(
+    *parts: str,
+    scale: float = 1,
+    seed: int = 0,
+    running: RunOptions | None = None,
+    json: Json = False,
+) -> None:
+    """Compare fixed with floating point: word lengths, the loss in dB, and error floors.
+
+    Parameters
+    ----------
+    parts
+        Any of widths, loss, floor and schedules; all of them by default.
+    scale
+        Multiplies every count of frames.
+    """
+    with (running or RunOptions()).runner() as runner:
+        report = study_words(parts or PARTS, scale=scale, seed=seed, runner=runner)
+    _print(report, json)
+
+
+def _print(report: Report, json: bool) -> None:
+    if json:
+        print_json({"version": _VERSION} | report.data)
+    else:
+        print_tables(report.tables)

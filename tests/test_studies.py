@@ -1,0 +1,82 @@
+"""The benchmarks of the model, at the smallest size. No test judges a time."""
+
+import json
+
+import pytest
+from cirbp.cli import studies
+from cirbp.cli.running import RunOptions
+from cirbp.golden import InputError, load_code
+from cirbp.golden.files import write_alist
+from cirbp.sim.rates import Runner
+from cirbp.sim.studies import speed
+from cirbp.sim.studies.published import published
+from cirbp.sim.studies.words import words
+
+HEADER = "code,schedule,rule,iterations,ebn0_db,frames,frame_errors\n"
+
+
+def test_a_published_point_agrees_and_a_false_one_differs(tmp_path, capsys):
+    write_alist(tmp_path / "h.alist", load_code("wifi-648-r56"))
+    # The first is from AFF3CT's reference curves.
+    rows = "h.alist,layered,min-sum,10,3.5,496,113\nwifi-648-r56,layered,min-sum,10,3.5,496,11\n"
+    (tmp_path / "curves.csv").write_text(HEADER + rows)
+    running = RunOptions(store=tmp_path / "store")
+    assert studies.published(tmp_path / "curves.csv", running=running, json=True) == 1
+    assert [point["agrees"] for point in json.loads(capsys.readouterr().out)["points"]] == [
+        True,
+        False,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (None, "cannot read"),
+        ("code,fer\nN-500,0.1\n", "header"),
+        (HEADER, "no points"),
+        (HEADER + "N-500,layered,min-sum,10,3.5\n", "line 2"),
+        (HEADER + "N-500,layered,min-sum,10,3.5,10,11\n", "line 2: frame_errors is 11"),
+        (HEADER + "lost.alist,layered,min-sum,10,3.5,10,1\n", "line 2: 'lost.alist' is no file"),
+    ],
+)
+def test_a_bad_file_of_curves(tmp_path, text, message):
+    if text:
+        (tmp_path / "curves.csv").write_text(text)
+    with pytest.raises(InputError, match=message):
+        published(tmp_path / "curves.csv")
+
+
+def test_the_word_study_sees_a_channel_that_is_too_narrow():
+    table = words(["widths"], scale=0.008).tables[0]
+    fer = {row[:4]: float(row[4].split()[0]) for row in table.rows}
+    assert fer[3, 5, 8, 8] > 0.2 > fer[3, 7, 8, 8]
+
+
+def test_the_word_study_pairs_its_points_and_clears_up(tmp_path):
+    runner = Runner(store=tmp_path / "store", keep=False)
+    report = words(["loss", "floor"], scale=1e-4, runner=runner)
+    points = report.data["loss"]["points"]
+    assert [p["decoder"]["arithmetic"] for p in points] == ["float", "fixed"] * 6
+    assert [row[1] for row in report.tables[0].rows] == [p["ebn0_db"] for p in points[::2]]
+    assert [row[2:] for row in report.tables[1].rows] == [(10, 0, 0)] * 2
+    assert words(["floor"], scale=1e-4, runner=runner).data["floor"] != report.data["floor"]
+
+
+def test_the_ldpc_package_really_decodes_our_frames():
+    pytest.importorskip("ldpc")
+    rows = speed.throughput(seconds=0.001)
+    assert rows[0]["decoder"].startswith("ldpc")
+    assert [(row["frames"], row["codeword_errors"]) for row in rows] == [(32, 0)] * 6
+
+
+@pytest.mark.slow
+def test_memory_grows_with_the_edges():
+    rows = speed.speed(seconds=0.001).data["growth"]
+    for short, long in zip(rows[::2], rows[1::2], strict=True):
+        assert long["bytes_per_edge"] < 1.1 * short["bytes_per_edge"]
+
+
+@pytest.mark.slow
+def test_every_schedule_corrects_saturated_decisions():
+    table = words(["schedules"], scale=0.1).tables[0]
+    assert {cell.split()[0] for row in table.rows for cell in row[3:]} == {"0"}
