@@ -23,7 +23,7 @@ def take_turns(m: Module, sources: Sequence[Wire]) -> Wire:
     later = asking & Cat(turn <= i for i in range(len(sources)))
     indices = [Const(i, turn.shape()) for i in range(len(sources))]
     with m.If(asking.any()):
-        m.d.sync += turn.eq(choose_hot(lowest(Mux(later.any(), later, asking)), indices))
+        m.d.sync += turn.eq(choose_hot(lowest(m, Mux(later.any(), later, asking)), indices))
     return merged
 
 
@@ -48,6 +48,15 @@ def gated(m: Module, source: Wire, passes: Wire) -> Wire:
         source.ready.eq(gate.ready & passes),
     ]
     return gate
+
+
+def registered(m: Module, source: Wire) -> Wire:
+    """`source`, a clock later."""
+    stage = stream.Signature(source.payload.shape()).create()
+    m.d.comb += source.ready.eq(~stage.valid | stage.ready)
+    with m.If(source.ready):
+        m.d.sync += [stage.valid.eq(source.valid), stage.payload.eq(source.payload)]
+    return stage
 
 
 def mapped(m: Module, source: Wire, payload: Wire) -> Wire:

@@ -8,7 +8,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden import Decoder, FixedPoint
-from .logic import LEVELS_PER_CLOCK, Wire, bits_for, delay, fit
+from .logic import LEVELS_PER_CLOCK, Wire, bits_for, delay, fit, wire
 from .memory import function
 
 
@@ -27,8 +27,8 @@ def _correction(m: Module, widths: FixedPoint, x: Value) -> Value:
 
 def box_plus(m: Module, widths: FixedPoint, a: Value, b: Value) -> Value:
     """Combine two magnitudes. The largest one stands for certainty, and changes nothing."""
-    difference = a - b
-    near, far = _correction(m, widths, difference), _correction(m, widths, a + b)
+    difference = wire(m, a - b)
+    near, far = _correction(m, widths, difference), _correction(m, widths, wire(m, a + b))
     correction = Mux(a.all() | b.all(), 0, fit(near - far, len(near)))
     return fit(Mux(difference[-1], a, b) - correction, len(a))
 
@@ -55,7 +55,7 @@ class C2VUnit(wiring.Component):
             if a is None or b is None:
                 return b if a is None else a
             if self._min_sum:
-                return Mux(a < b, a, b)
+                return wire(m, Mux(a < b, a, b))
             return box_plus(m, self._decoder.widths, a, b)
 
         return combine

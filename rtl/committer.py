@@ -8,7 +8,20 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from .arbiter import mapped
-from .logic import Wire, choose, delay, either, fit, pack, pulse, tree, tree_latency
+from .logic import (
+    Wire,
+    choose,
+    delay,
+    either,
+    fit,
+    magnitude,
+    negate_if,
+    pack,
+    pulse,
+    tree,
+    tree_latency,
+    wire,
+)
 from .sequencer import job_layout, locate
 from .shapes import Commit, Shapes, Visit
 from .vn_memory import VariableBank
@@ -46,7 +59,7 @@ class Committer(wiring.Component):
     """
 
     def __init__(self, shapes: Shapes, whole: bool) -> None:
-        self._shapes, self.whole = shapes, whole
+        self._shapes, self._whole = shapes, whole
         slots, banks = shapes.graph.slots, len(shapes.banks)
         self._search = tree_latency(slots)
         self.latency = VariableBank.latency + 2 + self._search
@@ -79,16 +92,15 @@ class Committer(wiring.Component):
         )
 
     def _best(self, m: Module, update: Wire, changes: list[Value]) -> Wire:
-        """The slot to commit and its change. The lower slot wins a tie."""
-        shapes = self._shapes
-        layout = StructLayout(
-            {"slot": shapes.slot, "change": changes[0].shape(), "size": shapes.residual.width + 1}
-        )
+        """The slot to commit. The lower one wins a tie."""
+        size = self._shapes.residual.width + 1
+        layout = StructLayout({"slot": self._shapes.slot, "hot": len(changes), "size": size})
         entrants = []
         for slot, change in enumerate(changes):
             named = (update.commit == Commit.SLOT) & (update.slot == slot)
-            size = Cat(fit(abs(change), shapes.residual.width), named)
-            entrants.append(pack(layout, slot=slot, change=change, size=size))
+            entrants.append(
+                pack(layout, slot=slot, hot=1 << slot, size=Cat(magnitude(change), named))
+            )
         return tree(m, entrants, lambda a, b: either(b.size > a.size, b, a))
 
     def elaborate(self, platform: Any) -> Module:
@@ -106,10 +118,10 @@ class Committer(wiring.Component):
 
         # The words arrive.
         bank = delay(m, column.bank, VariableBank.latency)
-        present = delay(m, Cat(column.degree > s for s in range(slots)), VariableBank.latency)
+        present = delay(m, column.slots, VariableBank.latency)
         head = choose(bank, self.heads)
         old = [self._of_bank(bank, self.messages, slot) for slot in range(slots)]
-        new = [self._of_bank(bank, self.pending, slot) for slot in range(slots)]
+        new = [wire(m, self._of_bank(bank, self.pending, slot)) for slot in range(slots)]
         changes = [delay(m, Mux(present[s], new[s] - old[s], 0)) for s in range(slots)]
 
         # Their changes compete.
@@ -118,10 +130,12 @@ class Committer(wiring.Component):
         update = delay(m, update, self._search)
         present = delay(m, present, 1 + self._search)
         place, valid = delay(m, place, self.latency - 1), pulse(m, self.reading, self.latency - 1)
-        hot = Cat(best.slot == slot for slot in range(slots))
+        hot = best.hot
         skips = (update.visit == Visit.OTHERS) & present[1:].any()
         tag = pack(origin_layout(shapes), frame=place.frame, bank=place.bank, slot=best.slot)
-        job = pack(self.job.shape(), variable=update.variable, skip=Mux(skips, hot, 0), tag=tag)
+        job = pack(
+            self.job.shape(), variable=update.variable, slots=present & ~Mux(skips, hot, 0), tag=tag
+        )
         m.d.comb += [
             self.visiting.eq(valid & (update.visit != Visit.NONE)),
             self.finished.eq(valid & (update.visit == Visit.NONE)),
@@ -130,14 +144,15 @@ class Committer(wiring.Component):
         ]
 
         # The winner is written.
-        head, change = delay(m, head, 2 + self._search), delay(m, best.change)
+        head, winner = delay(m, head, 2 + self._search), delay(m, best.slot)
+        negative = wire(m, choose(winner, delay(m, Cat(c[-1] for c in changes), 1 + self._search)))
+        change = negate_if(negative, Cat(delay(m, best.size[:-1]), 0)).as_signed()
         count: Wire = Const(1)
-        if self.whole:
+        if self._whole:
             whole = update.commit == Commit.ALL
-            total = tree(m, changes, Value.__add__)
-            change = delay(m, Mux(whole, total, best.change))
+            change = Mux(delay(m, whole), delay(m, tree(m, changes, Value.__add__)), change)
             hot, count = Mux(whole, present, hot), delay(m, Mux(whole, self.degree, 1))
-        total = fit(head.total + change, shapes.total.width)
+        total = wire(m, fit(head.total + change, shapes.total.width))
         place = delay(m, place)
         write = pack(
             self.write.shape(),
@@ -150,10 +165,10 @@ class Committer(wiring.Component):
             slots=delay(m, hot),
         )
         values = [delay(m, value, 1 + self._search) for value in new]
-        if self.whole:
+        if self._whole:
             values = [delay(m, value) for value in values]
         else:
-            values = [choose(delay(m, best.slot), [delay(m, value) for value in values])] * slots
+            values = [wire(m, choose(winner, [delay(m, value) for value in values]))] * slots
         m.d.comb += [
             self.writing.eq(pulse(m, valid & (update.commit != Commit.NONE))),
             self.write.eq(write),

@@ -14,6 +14,7 @@ from .multi_edge import MultiEdgeDatapath
 from .policies import POLICIES, RoundPolicy
 from .serial import SerialDatapath
 from .shapes import STATUS, Shapes
+from .trace import Trace
 from .unloader import Unloader, output_layout
 
 
@@ -44,8 +45,9 @@ class Core(wiring.Component):
             "llrs": In(stream.Signature(input_layout(design))),
             "results": Out(stream.Signature(output_layout(design))),
         }
-        if design.hardware.trace:
-            members["trace"] = Out(self.datapath.trace.shape())
+        self._trace = Trace(self.datapath) if design.hardware.trace else None
+        if self._trace:
+            members["trace"] = Out(self._trace.o.shape())
         super().__init__(members)
 
     def elaborate(self, platform: Any) -> Module:
@@ -55,8 +57,9 @@ class Core(wiring.Component):
         m.submodules.unloader = unloader = Unloader(self._shapes)
         wiring.connect(m, wiring.flipped(self.llrs), loader.i)
         wiring.connect(m, unloader.o, wiring.flipped(self.results))
-        if self.design.hardware.trace:
-            m.d.comb += self.trace.eq(datapath.trace)
+        if self._trace:
+            m.submodules.tracer = self._trace
+            m.d.comb += self.trace.eq(self._trace.o)
 
         exchange, controls = datapath.exchange, datapath.controls
 

@@ -3,19 +3,18 @@
 from abc import abstractmethod
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal
+from amaranth import Cat, Const, Module
 from amaranth.lib import wiring
-from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .arbiter import gated, take_turns
+from .arbiter import gated, registered, take_turns
 from .committer import Committer
 from .control import FrameControl
-from .design import ID_BITS
 from .exchange import Exchange
 from .innovation import sum_latency
 from .lane import Lane
-from .logic import Wire, choose, delay, pack, pulse
+from .logic import Wire, delay, pack, pulse
+from .needs import Needs
 from .shapes import Shapes
 from .sweeper import Sweeper
 from .syndrome import Syndrome
@@ -29,46 +28,33 @@ class Datapath(wiring.Component):
     committer's, the sweeper's and the exchange's, never two at once.
     """
 
-    def __init__(
-        self, shapes: Shapes, *, innovations: bool, whole_variables: bool, whole_checks: bool
-    ) -> None:
-        self.shapes, self._whole_checks = shapes, whole_checks
+    def __init__(self, shapes: Shapes, needs: Needs) -> None:
+        self.shapes, self.needs = shapes, needs
+        innovations, whole_checks = needs.innovations, needs.whole_checks
         banks, lanes = len(shapes.banks), shapes.design.hardware.lanes
         least = VariableBank.latency + 1 + sum_latency(shapes.graph.slots) if innovations else 0
         self.banks = [VariableBank(shapes, bank, lanes) for bank in range(banks)]
         self.lanes = [Lane(shapes, least) for _ in range(lanes)]
-        self.committer = Committer(shapes, whole_variables)
+        if needs.updates:
+            self.committer = Committer(shapes, needs.whole_variables)
         self.controls = [FrameControl(shapes, i, innovations) for i in range(shapes.frames)]
         self.exchange = Exchange(shapes)
 
         lane = self.lanes[0]
-        # A sweep must be under way before a commit that would write with it: see `_admit`.
-        least = self.committer.latency + 2 - lane.latency
-        self.sweeps = whole_checks or shapes.decoder.sweeps > 0
+        # A sweep must be under way before a commit that would write with it: see `clash`.
+        least = 0 if whole_checks else self.committer.latency + 2 - lane.latency
         weights = [bank.slots for bank in shapes.banks] if whole_checks else [1]
-        in_flight = 4 + (lane.latency + max(least, 2) if whole_checks else self.committer.latency)
+        in_flight = 5 + (lane.latency + 2 if whole_checks else self.committer.latency)
         self.syndrome = Syndrome(shapes, weights, in_flight)
-        self.sweeper = Sweeper(shapes, self.syndrome.slack_range, least) if self.sweeps else None
-
-        self._events = max(banks * self.sweeps, shapes.graph.slots if whole_variables else 1)
+        self.sweeper = (
+            Sweeper(shapes, self.syndrome.slack_range if whole_checks else None, least)
+            if whole_checks or shapes.decoder.sweeps
+            else None
+        )
         super().__init__(
             {
                 "channel": In(shapes.message).array(banks),
                 "totals": Out(shapes.total).array(banks),
-                "trace": Out(self.trace_layout()),
-            }
-        )
-
-    def trace_layout(self) -> StructLayout:
-        """The updates of one clock. `slot` counts the checks of `variable`, in ascending order."""
-        shapes, events = self.shapes, self._events
-        return StructLayout(
-            {
-                "valid": events,
-                "id": ID_BITS,
-                "variable": ArrayLayout(range(max(shapes.design.code.n, 2)), events),
-                "slot": ArrayLayout(shapes.slot, events),
-                "value": shapes.messages(events),
             }
         )
 
@@ -82,11 +68,17 @@ class Datapath(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        for name, parts in {"bank": self.banks, "lane": self.lanes, "frame": self.controls}.items():
+        groups: dict[str, list[Any]] = {
+            "bank": self.banks,
+            "lane": self.lanes,
+            "frame": self.controls,
+        }
+        for name, parts in groups.items():
             for index, part in enumerate(parts):
                 m.submodules[f"{name}{index}"] = part
-        m.submodules.committer, m.submodules.syndrome = self.committer, self.syndrome
-        m.submodules.exchange = self.exchange
+        if self.needs.updates:
+            m.submodules.committer = self.committer
+        m.submodules.syndrome, m.submodules.exchange = self.syndrome, self.exchange
 
         endings = self.schedule(m, self._admit(m))
         if self.sweeper:
@@ -98,18 +90,22 @@ class Datapath(wiring.Component):
         self._follow_syndrome(m)
         for index, control in enumerate(self.controls):
             self._inform(m, control, index, endings)
-        if self.shapes.design.hardware.trace:
-            self._trace(m)
         return m
 
     def _admit(self, m: Module) -> Wire:
         """Let the controls' commands in, while nothing stands against it. Returns their ops."""
-        lane, committer = self.lanes[0], self.committer
         open_ = pulse(m, ~self.exchange.hold) & self.syndrome.roomy
         quiet = Cat(control.quiet for control in self.controls).all()
         m.d.comb += self.exchange.quiet.eq(pulse(m, quiet & pulse(m, self.exchange.hold)))
+        if self.needs.updates:
+            self._admit_updates(m, open_)
+        ops = take_turns(m, [control.ops for control in self.controls])
+        return registered(m, gated(m, ops, open_))
+
+    def _admit_updates(self, m: Module, open_: Wire) -> None:
+        lane, committer = self.lanes[0], self.committer
         clash: Wire = Const(0)
-        if self.sweeper and not self._whole_checks and self.shapes.frames > 1:
+        if self.sweeper and not self.needs.whole_checks and self.shapes.frames > 1:
             lead = lane.latency + self.sweeper.latency - committer.latency - 1
             clash = pulse(m, lane.reading & lane.read_op.sweep, lead)
         updates = take_turns(m, [control.updates for control in self.controls])
@@ -118,10 +114,9 @@ class Datapath(wiring.Component):
             committer.valid.eq(updates.valid & updates.ready),
             committer.update.eq(updates.payload),
         ]
-        return gated(m, take_turns(m, [control.ops for control in self.controls]), open_)
 
     def _read(self, m: Module) -> None:
-        committer, exchange, place = self.committer, self.exchange, self.committer.place
+        exchange = self.exchange
         for index, bank in enumerate(self.banks):
             for reader, lane in enumerate(self.lanes):
                 link, port = lane.read_links[index], bank.r[reader]
@@ -132,22 +127,22 @@ class Datapath(wiring.Component):
                     lane.heads[index].eq(port.head),
                     lane.messages[index].eq(port.messages),
                 ]
-            with m.If(committer.reading):
-                m.d.comb += bank.read(place.bank == index, place.frame, place.address)
-            with m.Elif(exchange.reading):
+            with m.If(exchange.reading):
                 inside = exchange.read_address < self.shapes.banks[index].depth
                 m.d.comb += bank.read(inside, exchange.frame, exchange.read_address)
-            m.d.comb += [
-                committer.heads[index].eq(bank.r[0].head),
-                committer.messages[index].eq(bank.r[0].messages),
-                self.totals[index].eq(bank.r[0].head.total),
-            ]
+            m.d.comb += self.totals[index].eq(bank.r[0].head.total)
+            if self.needs.updates:
+                committer, place = self.committer, self.committer.place
+                with m.If(committer.reading):
+                    m.d.comb += bank.read(place.bank == index, place.frame, place.address)
+                m.d.comb += committer.heads[index].eq(bank.r[0].head)
+                m.d.comb += committer.messages[index].eq(bank.r[0].messages)
 
     def _write(self, m: Module) -> None:
-        shapes, committer, exchange = self.shapes, self.committer, self.exchange
+        shapes, exchange = self.shapes, self.exchange
         for index, (bank, size) in enumerate(zip(self.banks, shapes.banks, strict=True)):
-            if not self._whole_checks:
-                write = committer.write
+            if not self.needs.whole_checks:
+                committer, write = self.committer, self.committer.write
                 m.d.comb += bank.write(
                     en=committer.writing & (write.bank == index),
                     frame=write.frame,
@@ -159,7 +154,7 @@ class Datapath(wiring.Component):
             if self.sweeper:
                 result = self.sweeper.result
                 link, values = result.links[index], result.values[index]
-                with m.If(self.sweeper.finished | self._whole_checks):
+                with m.If(self.sweeper.finished | self.needs.whole_checks):
                     m.d.comb += bank.write(
                         en=result.valid & link.used,
                         frame=result.op.frame,
@@ -187,7 +182,7 @@ class Datapath(wiring.Component):
             syndrome.captured.eq(pack(syndrome.captured.shape(), parity=visit.parity, **where)),
             syndrome.restart.eq(Cat(control.restart_syndrome for control in self.controls)),
         ]
-        if self.sweeper and self._whole_checks:
+        if self.sweeper and self.needs.whole_checks:
             sweeper, op = self.sweeper, self.sweeper.result.op
             flipping, weight = sweeper.result.valid & ~op.warm & sweeper.flips.any(), sweeper.weight
             variables = Cat(link.variable for link in sweeper.result.links)
@@ -209,7 +204,7 @@ class Datapath(wiring.Component):
         self, m: Module, control: FrameControl, index: int, endings: list[tuple[Wire, Wire]]
     ) -> None:
         """Tell a frame's control what has become of its commands."""
-        syndrome, exchange, write = self.syndrome, self.exchange, self.committer.write
+        syndrome, exchange = self.syndrome, self.exchange
         m.d.comb += [
             control.retired.eq(Cat(ends & (frame == index) for ends, frame in endings).any()),
             control.syndrome_stirs.eq(syndrome.capturing & (syndrome.captured.frame == index)),
@@ -220,7 +215,8 @@ class Datapath(wiring.Component):
             exchange.free[index].eq(control.free),
             exchange.done[index].eq(control.done),
         ]
-        if not self._whole_checks:
+        if not self.needs.whole_checks:
+            write = self.committer.write
             m.d.comb += control.committing.eq(self.committer.writing & (write.frame == index))
             m.d.comb += control.committed.eq(write.count)
         if self.sweeper:
@@ -228,33 +224,6 @@ class Datapath(wiring.Component):
             with m.If(self.sweeper.finished):
                 m.d.comb += control.committing.eq(result.valid & (result.op.frame == index))
                 m.d.comb += control.committed.eq(result.degree)
-        if self.sweeper and self._whole_checks:
+        if self.sweeper and self.needs.whole_checks:
             m.d.comb += control.halt.eq(self.sweeper.halts & (result.op.frame == index))
             m.d.comb += control.halt_at.eq(result.op.check)
-
-    def _trace(self, m: Module) -> None:
-        shapes, committer, write = self.shapes, self.committer, self.committer.write
-        event, frame = Signal.like(self.trace), Signal(shapes.frame)
-
-        def show(lane: int, valid: Wire, variable: Wire, slot: Wire, value: Wire) -> None:
-            with m.If(valid):
-                m.d.comb += [
-                    event.valid[lane].eq(1),
-                    event.variable[lane].eq(variable.column * shapes.graph.z + variable.k),
-                    event.slot[lane].eq(slot),
-                    event.value[lane].eq(value),
-                ]
-
-        for slot, value in enumerate(committer.new_messages):
-            lane = slot if committer.whole else 0
-            show(lane, committer.writing & write.slots[slot], write.variable, slot, value)
-        m.d.comb += frame.eq(write.frame)
-        if self.sweeper:
-            result = self.sweeper.result
-            for lane, (link, values) in enumerate(zip(result.links, result.values, strict=True)):
-                show(lane, result.valid & link.used, link.variable, link.slot, values.new)
-            with m.If(result.valid):
-                m.d.comb += frame.eq(result.op.frame)
-        ids = [control.ticket.id for control in self.controls]
-        m.d.comb += event.id.eq(Mux(event.valid.any(), choose(frame, ids), 0))
-        m.d.sync += self.trace.eq(event)

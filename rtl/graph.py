@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from ..golden import Code
 from .logic import Wire
@@ -103,7 +103,12 @@ class Graph:
             for block in self.columns[column]:
                 taken[block.row].add(bank)
         return [
-            Bank(tuple(sorted(columns)), len(columns) * self.z, width, min(degrees[c] for c in columns))
+            Bank(
+                tuple(sorted(columns)),
+                len(columns) * self.z,
+                width,
+                min(degrees[c] for c in columns),
+            )
             for columns, width in zip(members, slots, strict=True)
             if columns
         ]
@@ -135,10 +140,10 @@ class Graph:
 
     @cached_property
     def spacing(self) -> list[int]:
-        """For each row, the least distance back from one of its checks to one sharing a variable."""
+        """For each row, the least distance from its checks back to one sharing a variable."""
         distances = [self.code.m] * len(self.rows)
         for blocks in self.columns:
-            for before, block in zip(blocks, blocks[1:], strict=False):
+            for before, block in pairwise(blocks):
                 rows, lag = block.row - before.row, (block.shift - before.shift) % self.z
                 distances[block.row] = min(distances[block.row], rows * self.z - lag)
         return distances

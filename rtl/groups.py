@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.schedules.shuffle import XORSHIFT, seat_bits, seating
 from .arbiter import feed
-from .logic import Wire, bits_for, choose, delay, fit, pulse
+from .logic import Wire, bits_for, choose, delay, fit, pulse, wire
 from .memory import Queue, lookup
 from .refresher import change_layout
 from .shapes import Shapes
@@ -19,16 +19,16 @@ _ROW_BITS = 5
 _MATCHING = 2
 
 
-def first_in_turn(mask: list[Wire], r: Value) -> Value:
+def first_in_turn(m: Module, mask: Value, r: Value) -> Value:
     """The index i of a set bit of `mask` for which `i XOR r` is least."""
-    level: list[tuple[Wire, Wire]] = [(bit, Const(0, 0)) for bit in mask]
+    level: list[tuple[Wire, Wire]] = [(bit, Const(0, 0)) for bit in wire(m, mask)]
     for prefer_odd in r:
         level += [(Const(0), level[0][1])] * (len(level) % 2)
         pairs, level = zip(level[::2], level[1::2], strict=True), []
         for (even, even_index), (odd, odd_index) in pairs:
-            side = Mux(prefer_odd, odd, ~even)
+            side = wire(m, Mux(prefer_odd, odd, ~even))
             index = Mux(side, odd_index, even_index) if len(even_index) else even_index
-            level.append((even | odd, Cat(index, side)))
+            level.append((wire(m, even | odd), wire(m, Cat(index, side))))
     return level[0][1]
 
 
@@ -66,11 +66,11 @@ class Groups(wiring.Component):
         for bank, changes in enumerate(self.changes):
             for part, change in enumerate(changes):
                 group = change.d * shapes.decoder.n_g >> shapes.widths.ci_bits
-                group = fit(group, bits_for(len(self._group)))
+                group = wire(m, fit(group, bits_for(len(self._group))))
                 local = change.address[shift:]
                 # Decoded in two halves, so that each variable needs only one gate.
-                low = [change.valid & (local[:3] == i) for i in range(8)]
-                high = [local[3:] == i for i in range((shapes.graph.depth >> shift + 3) + 1)]
+                low = wire(m, change.valid << local[:3])
+                high = wire(m, 1 << local[3:])
                 writers[bank, part] = group, low, high
         groups = []
         for variable in seating(shapes.design.code.n).tolist():
@@ -95,18 +95,18 @@ class Groups(wiring.Component):
         row, seats_row = (Signal(len(r) - _ROW_BITS, name=name) for name in ("row", "seats_row"))
         seats, going = Signal(size), Signal()
 
-        seat = first_in_turn(list(seats), r[:_ROW_BITS])
+        seat = first_in_turn(m, seats, r[:_ROW_BITS])
         with m.If(going):
             m.d.sync += seats.eq(seats & ~(1 << seat))
         takes_row = has_row & (seats == 0)
         with m.If(takes_row):
             m.d.sync += [seats.eq(choose(row, rows)), seats_row.eq(row), has_row.eq(0)]
 
-        left = occupied & ~done
+        left = wire(m, occupied & ~done)
+        first = first_in_turn(m, left, r[_ROW_BITS:])
         with m.If(waiting != 0):
             m.d.sync += waiting.eq(waiting - 1)
         with m.Elif(~spent & (~has_row | takes_row)):
-            first = first_in_turn(list(left), r[_ROW_BITS:])
             m.d.sync += [row.eq(first), has_row.eq(left.any()), done.eq(done | 1 << first)]
             with m.If(left == 0):
                 m.d.sync += [group.eq(group - 1), spent.eq(group == 0)]

@@ -6,7 +6,7 @@ from amaranth import Cat, Module, Mux, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from .logic import Wire, bits_for, delay, fit, tree, tree_latency
+from .logic import Wire, bits_for, delay, fit, magnitude, tree, tree_latency, wire
 from .memory import function
 from .shapes import Shapes
 
@@ -38,11 +38,11 @@ class InnovationUnit(wiring.Component):
         table += table[-1:] * (1 << bits)
         entries = table[: 1 << bits] + [-size for size in table[1 << bits : 0 : -1]]
         near = (llr[bits:] == 0) | llr[bits:].all()
-        index = Cat(Mux(near, llr[:bits], (~llr[-1]).replicate(bits)), llr[-1])
+        index = Cat(Mux(near, llr, (~llr[-1]).as_signed())[:bits], llr[-1])
         return function(m, signed(self._widths.ci_bits), entries, delay(m, index))
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        change = self._belief(m, self.total) - self._belief(m, self.ahead)
-        m.d.comb += self.d.eq(delay(m, fit(abs(change), len(self.d))))
+        change = wire(m, self._belief(m, self.total) - self._belief(m, self.ahead))
+        m.d.comb += self.d.eq(delay(m, magnitude(change)))
         return m

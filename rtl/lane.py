@@ -7,7 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from .c2v import C2VUnit
-from .logic import Wire, choose, delay, fit, pack, pulse
+from .logic import Wire, choose, delay, fit, magnitude, negate_if, pack, pulse, wire
 from .sequencer import CheckAddresser
 from .shapes import Shapes
 from .vn_memory import VariableBank
@@ -64,8 +64,8 @@ class Lane(wiring.Component):
         width = len(self._c2v.i[0])
         sizes = []
         for value in v2c:
-            size = abs(value)
-            sizes.append(fit(Mux(size[width:].any(), certain, size), width))
+            size = wire(m, magnitude(value))
+            sizes.append(wire(m, fit(Mux(size[width:].any(), certain, size), width)))
         # Only the crossings that the code has are built.
         crossings = {(graph.bank_of[b.column], b.position) for row in graph.rows for b in row}
         degree = delay(m, addresser.degree, wait)
@@ -96,12 +96,12 @@ class Lane(wiring.Component):
 
         links = [delay(m, link, VariableBank.latency) for link in addresser.links]
         old = [
-            choose(link.slot, list(word)[: bank.slots])
+            wire(m, choose(link.slot, list(word)[: bank.slots]))
             for link, word, bank in zip(links, self.messages, shapes.banks, strict=True)
         ]
         v2c = [delay(m, head.total - c) for head, c in zip(self.heads, old, strict=True)]
         signs = Cat(delay(m, link.used) & x[-1] for link, x in zip(links, v2c, strict=True))
-        negative = delay(m, signs ^ signs.xor().replicate(len(signs)), 1 + self._c2v.latency)
+        negative = delay(m, (signs ^ signs.xor().as_signed())[: len(signs)], 1 + self._c2v.latency)
         decisions = Cat(link.used & h.total[-1] for link, h in zip(links, self.heads, strict=True))
 
         rest = self.latency - VariableBank.latency
@@ -110,7 +110,7 @@ class Lane(wiring.Component):
                 shapes.values,
                 head=delay(m, self.heads[bank], rest),
                 old=delay(m, old[bank], rest),
-                new=delay(m, Mux(negative[bank], -size, size), 1 + self._padding),
+                new=delay(m, negate_if(negative[bank], Cat(size, 0)), 1 + self._padding),
             )
             m.d.comb += visit.values[bank].eq(values)
             m.d.comb += visit.links[bank].eq(delay(m, links[bank], rest))

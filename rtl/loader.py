@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from .cursor import Cursor
 from .design import ADDING_CLOCKS, ID_BITS, Design
-from .logic import Wire, choose, delay, pulse, saturate
+from .logic import Wire, choose, delay, fit, pulse, saturate
 from .memory import Ram
 from .shapes import SETTINGS, TICKET, Shapes
 
@@ -76,15 +76,13 @@ class Loader(wiring.Component):
             m.d.sync += [ended.eq(0), begun.eq(0)]
         return Mux(holding, choose(lane, list(beat.data)), 0), ended
 
-    def _buffer(self, bank: int) -> Ram:
+    def _buffer(self) -> Ram:
         """Punctured bits and fillers are never written: they keep their first contents."""
         shapes, code = self._shapes, self._shapes.design.code
-        depth, preset = shapes.banks[bank].depth, {}
-        for variables, value in (code.punctured, 0), (code.fillers, shapes.widths.message_max):
-            places = map(shapes.graph.place, variables.tolist())
-            preset |= {address: value for where, address in places if where == bank}
-        init = [preset.get(address, 0) for address in range(depth)] if preset else []
-        return Ram(shapes.message, depth, init)
+        init = [0] * shapes.graph.depth if len(code.punctured) + len(code.fillers) else []
+        for bank, address in map(shapes.graph.place, code.fillers.tolist()):
+            init[address] |= shapes.widths.message_max << bank * shapes.message.width
+        return Ram(shapes.messages(len(shapes.banks)), shapes.graph.depth, init)
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -98,17 +96,25 @@ class Loader(wiring.Component):
             llr = saturate(
                 llr + Mux(delay(m, cursor.repeat, 2), so_far, 0), shapes.widths.message_max
             )
-        llr, writing = delay(m, llr), pulse(m, cursor.advance, ADDING_CLOCKS)
-        target, address = delay(m, cursor.bank, ADDING_CLOCKS), delay(m, cursor.address, ADDING_CLOCKS)
-        for index, bank in enumerate(shapes.banks):
-            m.submodules[f"buffer{index}"] = buffer = self._buffer(index)
-            m.d.comb += [
-                buffer.write(writing & (target == index), address, llr),
-                buffer.read(self.reading & (self.address < bank.depth), self.address),
-                self.channel[index].eq(delay(m, buffer.r_data)),
-            ]
-            if repeats:
-                with m.If(cursor.advance):
-                    m.d.comb += buffer.read(cursor.bank == index, cursor.address)
+        llr, writing = (
+            delay(m, fit(llr, shapes.message.width)),
+            pulse(m, cursor.advance, ADDING_CLOCKS),
+        )
+        target, address = (
+            delay(m, cursor.bank, ADDING_CLOCKS),
+            delay(m, cursor.address, ADDING_CLOCKS),
+        )
+        m.submodules.buffer = buffer = self._buffer()
+        m.d.comb += [
+            buffer.write(Mux(writing, 1 << target, 0), address, llr.replicate(len(shapes.banks))),
+            buffer.read(self.reading, self.address),
+            [
+                port.eq(delay(m, word))
+                for port, word in zip(self.channel, buffer.r_data, strict=True)
+            ],
+        ]
+        if repeats:
+            with m.If(cursor.advance):
+                m.d.comb += buffer.read(1, cursor.address)
         m.d.comb += self.full.eq(ended & ~writing & pulse(m, ended, 2))
         return m

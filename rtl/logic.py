@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Shape, Signal, Value, signed
 from amaranth.lib import data
 
 # A value or a struct view. Amaranth's own types say no more than this.
@@ -24,8 +24,9 @@ def fit(value: Wire, width: int) -> Value:
     if isinstance(value, int):
         return Const(value, width)
     value = Value.cast(value)
-    fill = value[-1] if value.shape().signed else Const(0, 1)
-    return Cat(value, fill.replicate(width - len(value))) if len(value) < width else value[:width]
+    if len(value) < width and value.shape().signed:
+        value |= Const(0, signed(width))
+    return Cat(value, Const(0, width - len(value))) if len(value) < width else value[:width]
 
 
 def pack(layout: data.StructLayout, **fields: Wire) -> Wire:
@@ -57,9 +58,18 @@ def choose(index: Wire, options: Sequence[Wire | None]) -> Wire:
     return level[0]
 
 
-def lowest(mask: Wire) -> Value:
+def lowest(m: Module, mask: Wire) -> Value:
     """The lowest set bit of `mask`, alone."""
-    return Cat(mask[i] & ~mask[:i].any() for i in range(len(mask)))
+    mask = wire(m, mask)
+    return wire(m, mask & ~Cat(mask[:i].any() for i in range(len(mask))))
+
+
+def several(bits: Sequence[Wire]) -> Value:
+    """Whether more than one of `bits` is set."""
+    if len(bits) < 2:
+        return Const(0)
+    low, high = bits[: len(bits) // 2], bits[len(bits) // 2 :]
+    return several(low) | several(high) | Cat(low).any() & Cat(high).any()
 
 
 def choose_hot(hot: Wire, options: Sequence[Wire]) -> Value:
@@ -74,8 +84,20 @@ def saturate(value: Value, limit: int) -> Value:
     return fit(held, shape.width).as_signed()
 
 
+def negate_if(negative: Wire, value: Value) -> Value:
+    """±`value` at its own width, in one adder."""
+    return ((value ^ negative.as_signed()).as_unsigned() + negative)[: len(value)]
+
+
+def magnitude(value: Value) -> Value:
+    """|`value`|, a bit narrower. No value here is ever the most negative of its width."""
+    return negate_if(value[-1], value[:-1])
+
+
 def wire(m: Module, value: Wire, name: str | None = None) -> Wire:
-    """`value`, under a name of its own."""
+    """`value` as a signal. Amaranth copies an expression wherever it is used, but not a signal."""
+    if isinstance(Value.cast(value), Signal):
+        return value
     signal = Signal(value.shape(), name=name, src_loc_at=1)
     m.d.comb += signal.eq(value)
     return signal
@@ -124,10 +146,10 @@ def tree(
     """
     level = list(items)
     for left in range(bits_for(len(level)) + spare - 1, -1, -1):
-        level = _level(level, combine)
+        level = _level([wire(m, item) for item in level], combine)
         if left and left % LEVELS_PER_CLOCK == 0:
             level = [delay(m, item) for item in level]
-    return level[0]
+    return wire(m, level[0])
 
 
 def larger(a: Wire, b: Wire) -> Wire:

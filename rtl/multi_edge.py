@@ -13,6 +13,7 @@ from .datapath import Datapath
 from .groups import Groups
 from .logic import Wire, bits_for, delay, pack, pulse
 from .memory import Queue
+from .needs import Needs
 from .policies import RoundPolicy
 from .refresher import Refresher
 from .roster import Roster
@@ -23,7 +24,7 @@ from .shapes import Commit, Shapes, Visit
 
 class MultiEdgeDatapath(Datapath):
     def __init__(self, shapes: Shapes, policy: RoundPolicy) -> None:
-        super().__init__(shapes, innovations=False, whole_variables=False, whole_checks=False)
+        super().__init__(shapes, Needs())
         self._follows, lanes = policy.follows, len(self.lanes)
         self._parts = 1 << bits_for(lanes)
         # A lane gets its share of the heavy walkers, and of the light ones.
@@ -38,7 +39,7 @@ class MultiEdgeDatapath(Datapath):
         self._choosing, self._follows_next, self._round = Signal(), Signal(), Signal()
 
     def _deal(self, m: Module) -> list[Wire]:
-        """Which lane gets the committer's job. Heavy ones are dealt one way, light ones the other."""
+        """Which lane gets the committer's job. Heavy ones go round one way, light ones back."""
         code, lanes, committer = self.shapes.design.code, len(self.lanes), self.committer
         heavy = committer.degree > 3 * code.edges // (2 * code.n)
         up, down = Signal(lanes, init=1), Signal(lanes, init=1 << lanes - 1)
@@ -51,7 +52,7 @@ class MultiEdgeDatapath(Datapath):
         return list(pulse(m, Mux(committer.visiting, Mux(heavy, up, down), 0)))
 
     def _visit(self, m: Module, scanned: Wire, dealt: list[Wire], job: Wire) -> Wire:
-        """Connect jobs to lanes, and lanes to refreshers. Returns whether any of them is at work."""
+        """Connect jobs to lanes, and lanes to refreshers. Returns whether any is at work."""
         shapes, committer, busy = self.shapes, self.committer, []
         for index, lane in enumerate(self.lanes):
             jobs = Queue(job.shape(), self._walkers)

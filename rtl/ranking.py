@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from amaranth import Module, Mux, Value
 
 from .comparator import Choice, ComparatorTree, key, key_layout
-from .logic import Wire, delay, fit, larger, pulse, tree, tree_latency
+from .logic import Wire, delay, fit, larger, magnitude, pulse, tree, tree_latency, wire
 from .memory import Ram
 from .shapes import Shapes
 from .tournament import Tournament
@@ -64,8 +64,7 @@ class Ranker:
 
     def residuals(self) -> Report:
         """R of each edge of each visited check."""
-        width = self.shapes.residual.width
-        sizes = [fit(abs(each.new - each.old), width) for each in self.visit.values]
+        sizes = [magnitude(wire(self.m, each.new - each.old)) for each in self.visit.values]
         return self._report(sizes, [link.used for link in self.visit.links]).later(self.m)
 
     def innovations(self) -> Report:
@@ -137,7 +136,9 @@ class Ranker:
         keys = self._keys(report, edges=True, checks=checks)
         winner = tree(self.m, keys, larger)
         late = report.later(self.m, tree_latency(len(keys)))
-        leaf = delay(self.m, self.shapes.check_number(self.m, report.op.check), late.age - report.age)
+        leaf = delay(
+            self.m, self.shapes.check_number(self.m, report.op.check), late.age - report.age
+        )
         top = self._tournament(late, late.valid, leaf, winner, self.shapes.design.code.m)
         return self._ranked(list(top.best), late.age + top.latency)
 

@@ -8,7 +8,7 @@ from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
 from .innovation import InnovationUnit, sum_ahead, sum_latency
-from .logic import Wire, bits_for, choose, choose_hot, delay, lowest, pack, pulse
+from .logic import Wire, bits_for, choose, choose_hot, delay, lowest, pack, pulse, wire
 from .memory import Queue, Ram
 from .shapes import Shapes
 
@@ -63,7 +63,8 @@ class Refresher(wiring.Component):
         served, notes = [], []
         for part in range(len(self.changes)):
             asking = Cat(q.o.valid & (q.o.payload.address[: self._shift] == part) for q in queues)
-            hot = Mux(backwards, lowest(asking[::-1])[::-1], lowest(asking))
+            asking = wire(m, asking)
+            hot = wire(m, Mux(backwards, lowest(m, asking[::-1])[::-1], lowest(m, asking)))
             note = self.note(choose_hot(hot, [queue.o.payload for queue in queues]))
             served.append(hot)
             notes.append((pulse(m, asking.any()), delay(m, note)))

@@ -2,11 +2,12 @@
 
 from typing import Any
 
-from amaranth import Module, Signal
+from amaranth import Module, Mux
 from amaranth.lib import stream, wiring
+from amaranth.lib.data import ArrayLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import either
+from .logic import delay
 from .memory import lookup
 from .shapes import Shapes
 
@@ -42,16 +43,20 @@ class Scanner(wiring.Component):
         shapes, check = self._shapes, self.checks.payload
         following, last = shapes.successor(check)
         taken = self.checks.valid & self.checks.ready
-        upcoming = Signal(shapes.check)
         with m.If(self.halt):
-            m.d.comb += upcoming.eq(shapes.successor(self.halt_at)[0])
-        with m.Elif(~self.rewind):
-            m.d.comb += upcoming.eq(either(taken, following, check))
+            m.d.sync += check.eq(shapes.successor(self.halt_at)[0])
+        with m.Elif(self.rewind):
+            m.d.sync += check.eq(0)
+        with m.Elif(taken):
+            m.d.sync += check.eq(following)
         ends = self.halt | self.rewind | taken & last
-        m.d.sync += [check.eq(upcoming), self.busy.eq(self.start | self.busy & ~ends)]
+        m.d.sync += self.busy.eq(self.start | self.busy & ~ends)
 
+        # The table's answer is a clock old, so it holds the next row's distance too.
         spacing = [min(distance, MOST_IN_FLIGHT) for distance in shapes.graph.spacing]
-        distance = lookup(m, self.in_flight.shape(), spacing, upcoming.row)
+        pairs = list(zip(spacing, [*spacing[1:], MOST_IN_FLIGHT], strict=True))
+        here, next_row = lookup(m, ArrayLayout(self.in_flight.shape(), 2), pairs, check.row)
+        distance = Mux(delay(m, taken & (check.k == shapes.graph.z - 1)), next_row, here)
         # The checks of one row share nothing, so the k before this one are no danger either.
         clear = (self.in_flight < distance) | (self.in_flight <= check.k)
         m.d.comb += self.checks.valid.eq(self.busy & (clear | ~self.careful))

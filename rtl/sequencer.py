@@ -7,31 +7,38 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import Wire, bits_for, choose_hot, delay, fit, lowest, pack, wire
+from .logic import Wire, bits_for, choose_hot, delay, fit, lowest, pack, several, wire
 from .memory import lookup
 from .shapes import Shapes
 
 
 def locate(m: Module, shapes: Shapes, variable: Wire, enable: Wire) -> Wire:
-    """The bank, first address and degree of a variable's column, a clock after `enable`."""
+    """The bank, first address, degree and slots of a variable's column, a clock after `enable`."""
     graph = shapes.graph
-    layout = StructLayout({"bank": shapes.bank, "base": shapes.address, "degree": shapes.count})
+    layout = StructLayout(
+        {"bank": shapes.bank, "base": shapes.address, "degree": shapes.count, "slots": graph.slots}
+    )
     entries = [
-        {"bank": graph.bank_of[column], "base": graph.base_of[column], "degree": len(blocks)}
+        {
+            "bank": graph.bank_of[column],
+            "base": graph.base_of[column],
+            "degree": len(blocks),
+            "slots": (1 << len(blocks)) - 1,
+        }
         for column, blocks in enumerate(graph.columns)
     ]
     return lookup(m, layout, entries, variable.column, enable)
 
 
 def job_layout(shapes: Shapes, tag: ShapeLike) -> StructLayout:
-    """A variable, the slots to leave out, and a tag that comes back with each check."""
-    return StructLayout({"variable": shapes.variable, "skip": shapes.graph.slots, "tag": tag})
+    """A variable, the slots whose checks are wanted, and a tag that comes back with each check."""
+    return StructLayout({"variable": shapes.variable, "slots": shapes.graph.slots, "tag": tag})
 
 
 class NeighbourSequencer(wiring.Component):
     """Turns a variable into its checks, one per clock, with no gap between variables.
 
-    A job is taken in one clock, and its first check is offered in the next. It must leave a check.
+    A job is taken in one clock, and its first check is offered in the next. It must want a check.
 
     Two checks on a 4-cycle change the same variable, and neither may report that variable's D
     before both have stored their C~. So with `settle` above 0, the checks on 4-cycles first go
@@ -52,64 +59,67 @@ class NeighbourSequencer(wiring.Component):
 
     def _blocks(self, m: Module, column: Wire, load: Wire) -> list[Wire]:
         shapes, graph = self._shapes, self._shapes.graph
-        layout = StructLayout({"used": 1, "tangled": 1, "row": shapes.row, "shift": shapes.k})
+        layout = StructLayout(
+            {"tangled": 1, "row": shapes.row, "shift": shapes.k, "unshift": shapes.k}
+        )
         tables: list[list[dict[str, int]]] = [
             [{} for _ in graph.columns] for _ in range(graph.slots)
         ]
         for blocks in graph.columns:
             for block in blocks:
                 tables[block.slot][block.column] = {
-                    "used": 1,
                     "tangled": bool(self._settle and graph.tangled[block.column] >> block.slot & 1),
                     "row": block.row,
                     "shift": block.shift,
+                    "unshift": graph.z - block.shift,
                 }
         return [lookup(m, layout, table, column, load) for table in tables]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         shapes, slots = self._shapes, self._shapes.graph.slots
-        load = self.jobs.valid & self.jobs.ready
+        load = wire(m, self.jobs.valid & self.jobs.ready)
         job = delay(m, self.jobs.payload, enable=load)
         blocks = self._blocks(m, self.jobs.payload.variable.column, load)
         tangled = Cat(block.tangled for block in blocks) if self._settle else Const(0, slots)
 
         busy, waiting = Signal(), Signal(range(self._settle + 2))
-        sent, sent_early = Signal(slots, reset_less=True), Signal(slots, reset_less=True)
-        early = wire(m, (tangled & ~sent_early).any())
-        left = wire(m, Mux(early, tangled & ~sent_early, Cat(b.used for b in blocks) & ~sent))
-        hot = wire(m, lowest(left))
-        last = wire(m, ~early & (left == hot))
-        block = blocks[0].shape()(choose_hot(hot, blocks))
-        back = job.variable.k - block.shift
-        m.d.comb += [
-            self.checks.valid.eq(busy & (early | (waiting == 0))),
-            self.checks.payload.eq(
-                pack(
-                    self.checks.payload.shape(),
-                    check=pack(
-                        shapes.check, row=block.row, k=back + Mux(back < 0, shapes.graph.z, 0)
-                    ),
-                    slot=choose_hot(hot, [Const(slot, shapes.slot) for slot in range(slots)]),
-                    last=last,
-                    early=early,
-                    again=~early & (hot & tangled).any(),
-                    tag=job.tag,
-                )
-            ),
-        ]
+        left, sent_early = Signal(slots, reset_less=True), Signal(slots, reset_less=True)
+        left_early = wire(m, left & tangled & ~sent_early)
+        early = wire(m, left_early.any())
+        hot = lowest(m, Mux(early, left_early, left))
+        last = wire(m, ~early & ~several(list(left)))
+        block = wire(m, blocks[0].shape()(choose_hot(hot, blocks)))
+        back = wire(m, job.variable.k - block.shift)
+        k = Mux(back[-1], job.variable.k + block.unshift, back)
+        step = pack(
+            self.checks.payload.shape(),
+            check=pack(shapes.check, row=block.row, k=k),
+            slot=choose_hot(hot, [Const(slot, shapes.slot) for slot in range(slots)]),
+            last=last,
+            early=early,
+            again=~early & (hot & tangled).any(),
+            tag=job.tag,
+        )
         taken = self.checks.valid & self.checks.ready
-        m.d.comb += self.jobs.ready.eq(~busy | taken & last)
+        m.d.comb += [
+            self.checks.valid.eq(busy & (early | (waiting == 0)) if self._settle else busy),
+            self.checks.payload.eq(step),
+            self.jobs.ready.eq(~busy | taken & last),
+        ]
 
         with m.If(taken & early):
             m.d.sync += [sent_early.eq(sent_early | hot), waiting.eq(self._settle)]
         with m.Elif(taken):
-            m.d.sync += sent.eq(sent | hot)
+            m.d.sync += left.eq(left & ~hot)
         with m.Elif(self.moving & (waiting != 0)):
             m.d.sync += waiting.eq(waiting - 1)
         with m.If(self.jobs.ready):
-            skip = self.jobs.payload.skip
-            m.d.sync += [busy.eq(self.jobs.valid), sent.eq(skip), sent_early.eq(skip)]
+            m.d.sync += [
+                busy.eq(self.jobs.valid),
+                left.eq(self.jobs.payload.slots),
+                sent_early.eq(0),
+            ]
         return m
 
 
@@ -169,11 +179,13 @@ class CheckAddresser(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         shapes, graph = self._shapes, self._shapes.graph
-        moving = ~self.hold
+        moving = wire(m, ~self.hold)
         m.d.comb += self.ops.ready.eq(moving)
 
+        takes = wire(m, moving & self.ops.valid)
+
         def of_row(shape: ShapeLike, entries: list[Any]) -> Wire:
-            return lookup(m, shape, entries, self.ops.payload.check.row, moving & self.ops.valid)
+            return lookup(m, shape, entries, self.ops.payload.check.row, takes)
 
         def later(value: Wire) -> Wire:
             return delay(m, value, enable=moving)
@@ -189,8 +201,8 @@ class CheckAddresser(wiring.Component):
         layout, tables = self._bank_tables()
         for bank, table in enumerate(tables):
             entry = of_row(layout, table)
-            ahead = op.check.k + entry.shift
-            k = fit(Mux(ahead >= graph.z, ahead - graph.z, ahead), shapes.k.width)
+            ahead = wire(m, op.check.k + entry.shift)
+            k = wire(m, fit(Mux(ahead >= graph.z, ahead - graph.z, ahead), shapes.k.width))
             own = op.around & (op.bank == bank)
             link = pack(
                 shapes.link,

@@ -18,17 +18,12 @@ from .vn_memory import VariableBank
 class SerialDatapath(Datapath):
     def __init__(self, shapes: Shapes, policy: Policy) -> None:
         self._policy = policy
-        super().__init__(
-            shapes,
-            innovations=policy.reads_innovations,
-            whole_variables=policy.commits_variables,
-            whole_checks=policy.commits_checks,
-        )
+        super().__init__(shapes, policy.needs)
 
     def _sequence(self, m: Module, scanned: Wire) -> None:
         """Feed the lane with the passes' checks, and with those around each updated variable."""
         shapes, lane, committer = self.shapes, self.lanes[0], self.committer
-        settle = lane.latency if self._policy.reads_innovations else 0
+        settle = lane.latency if self.needs.innovations else 0
         sequencer = NeighbourSequencer(shapes, origin_layout(shapes), settle)
         m.submodules.sequencer = sequencer
         if shapes.frames > 1:
@@ -59,7 +54,7 @@ class SerialDatapath(Datapath):
             m.d.comb += ram.read(
                 committer.reading & (place.bank == index), shapes.word(place.frame, place.address)
             )
-            if self._policy.reads_innovations:
+            if self.needs.innovations:
                 with m.If(~committer.reading):
                     word = shapes.word(lane.read_op.frame, fetch.address)
                     m.d.comb += ram.read(lane.reading & fetch.used, word)
@@ -85,8 +80,13 @@ class SerialDatapath(Datapath):
         return results, InnovationUnit.latency
 
     def schedule(self, m: Module, scanned: Wire) -> list[tuple[Wire, Wire]]:
-        self._sequence(m, scanned)
-        pending, visit = self._pending(m), self.lanes[0].visit
+        visit, endings = self.lanes[0].visit, []
+        if self.needs.updates:
+            self._sequence(m, scanned)
+            endings.append((pulse(m, self.committer.finished), self.committer.write.frame))
+        else:
+            feed(m, scanned, self.lanes[0].ops)
+        pending = self._pending(m) if self.needs.innovations or not self.needs.whole_checks else []
         ports = [control.port for control in self.controls]
 
         m.submodules.ranking = ranking = Module()
@@ -105,7 +105,4 @@ class SerialDatapath(Datapath):
             m.submodules[f"policy{index}"] = ResetInserter(~control.steering)(steering)
 
         ranked = pulse(m, visit.valid & visit.op.last & ~visit.op.sweep, ranker.age - 1)
-        return [
-            (ranked, delay(m, visit.op.frame, ranker.age - 1)),
-            (pulse(m, self.committer.finished), self.committer.write.frame),
-        ]
+        return [(ranked, delay(m, visit.op.frame, ranker.age - 1)), *endings]

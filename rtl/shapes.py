@@ -1,7 +1,8 @@
 """The structs that pass between the blocks of one core, sized for its code."""
 
+from enum import Enum
+
 from amaranth import Cat, Module, Mux, Value, signed, unsigned
-from amaranth.lib import enum
 from amaranth.lib.data import ArrayLayout, StructLayout
 
 from .design import ID_BITS, Design
@@ -17,7 +18,7 @@ STATUS = StructLayout({"updates": 32, "clocks": 32, "success": 1, "misframed": 1
 TICKET = StructLayout({"id": ID_BITS, "settings": SETTINGS, "misframed": 1})
 
 
-class Commit(enum.Enum, shape=2):
+class Commit(Enum):
     """Which edges of a variable an update commits."""
 
     NONE = 0
@@ -26,7 +27,7 @@ class Commit(enum.Enum, shape=2):
     ALL = 3
 
 
-class Visit(enum.Enum, shape=2):
+class Visit(Enum):
     """Which checks of a variable an update then visits."""
 
     NONE = 0
@@ -34,7 +35,7 @@ class Visit(enum.Enum, shape=2):
     ALL = 2
 
 
-class Scan(enum.Enum, shape=2):
+class Scan(Enum):
     """A pass over the checks in order."""
 
     VISIT = 0  # recompute every C~

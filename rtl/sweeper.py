@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .lane import visit_signature
-from .logic import choose, delay, pack, pulse, reduce
+from .logic import choose, delay, pack, pulse, reduce, wire
 from .shapes import Shapes
 
 
@@ -17,15 +17,16 @@ class Sweeper(wiring.Component):
     The syndrome lags behind a sweep. When the flips of a guarded check might clear it (their
     `weight` reaches the frame's `slack`), the frame is `halted`, and its checks that follow are
     dropped until `resume`. So a frame ends at the very check that makes it a codeword.
+    Without a range for `slack`, nothing is guarded.
     """
 
-    def __init__(self, shapes: Shapes, slack: range, least: int = 0) -> None:
-        self._shapes = shapes
+    def __init__(self, shapes: Shapes, slack: range | None, least: int = 0) -> None:
+        self._shapes, self._guards = shapes, slack is not None
         self.latency = max(2, least)
         super().__init__(
             {
                 "visit": In(visit_signature(shapes)),
-                "slack": In(slack).array(shapes.frames),
+                "slack": In(slack or 1).array(shapes.frames),
                 "resume": In(shapes.frames),
                 "finished": Out(1),  # a sweep leaves, written or dropped
                 "result": Out(visit_signature(shapes)),
@@ -44,6 +45,7 @@ class Sweeper(wiring.Component):
             head = pack(
                 shapes.head, total=before - values.old + values.new, channel=values.head.channel
             )
+            head = wire(m, head)
             flips.append(delay(m, link.used & (head.total[-1] != before[-1])))
             values = pack(shapes.values, head=head, new=values.new)
             m.d.comb += result.values[bank].eq(delay(m, values, self.latency))
@@ -59,6 +61,8 @@ class Sweeper(wiring.Component):
             result.degree.eq(delay(m, visit.degree, self.latency)),
             result.valid.eq(self.finished & ~choose(result.op.frame, list(halted))),
         ]
+        if not self._guards:
+            return m
         close = choose(result.op.frame, [slack <= self.weight for slack in self.slack])
         m.d.comb += self.halts.eq(result.valid & result.op.guard & self.flips.any() & close)
         m.d.sync += halted.eq(halted & ~self.resume | self.halts << result.op.frame)

@@ -7,9 +7,9 @@ from amaranth.lib import wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import Wire, choose_hot, delay, lowest, pack, pulse
+from .logic import Wire, choose_hot, delay, lowest, pack, pulse, wire
 from .memory import Queue, Ram
-from .sequencer import NeighbourSequencer
+from .sequencer import NeighbourSequencer, locate
 from .shapes import Shapes
 
 
@@ -62,22 +62,26 @@ class Syndrome(wiring.Component):
         m.d.sync += self.roomy.eq(queue.level < queue.depth - self._in_flight)
 
         event, left = Signal.like(self.event, reset_less=True), Signal(len(self._weights))
-        hot = lowest(left)
+        hot = lowest(m, left)
         weight = choose_hot(hot, [Const(weight) for weight in self._weights])
+        variable = self._shapes.variable(choose_hot(hot, list(event.variables)))
+        origin = pack(tag, weight=weight, **{name: event[name] for name in self._where})
+        moving = wire(m, ~sequencer.jobs.valid | sequencer.jobs.ready)
         job = pack(
             sequencer.jobs.payload.shape(),
-            variable=choose_hot(hot, list(event.variables)),
-            tag=pack(tag, weight=weight, **{name: event[name] for name in self._where}),
+            variable=delay(m, variable, enable=moving),
+            slots=locate(m, self._shapes, variable, moving & left.any()).slots,
+            tag=delay(m, origin, enable=moving),
         )
         m.d.comb += [
-            sequencer.jobs.valid.eq(left.any()),
+            sequencer.jobs.valid.eq(delay(m, left.any(), enable=moving, reset=True)),
             sequencer.jobs.payload.eq(job),
             sequencer.checks.ready.eq(1),
             queue.o.ready.eq(left == 0),
         ]
         with m.If(queue.o.valid & queue.o.ready):
             m.d.sync += [event.eq(queue.o.payload), left.eq(queue.o.payload.flips)]
-        with m.Elif(sequencer.jobs.ready):
+        with m.Elif(moving):
             m.d.sync += left.eq(left & ~hot)
         return sequencer.checks
 

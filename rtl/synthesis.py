@@ -15,6 +15,11 @@ from .design import Design
 from .tools import failure, require_tool, run_tool
 from .verilog import verilog
 
+# Wide LUTs cost a fifth more area. The last step, which only names the cells, is slow.
+ECP5_FLOW = (
+    "synth_ecp5 -top {top} -nowidelut -run :check; blackbox =A:whitebox; write_json core.json"
+)
+_XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}
 _XILINX_LUTS |= {"SRL16E": 1, "SRLC32E": 1} | {f"LUT{inputs}": 1 for inputs in range(1, 7)}
@@ -41,9 +46,9 @@ class Synthesis:
 
 
 def _estimate(folder: Path, top: str, target: Target) -> Synthesis:
-    flow = "synth_ecp5 -json core.json" if target.device else "synth_xilinx -flatten -noiopad"
-    script = f"read_verilog core.v; {flow} -top {top}; tee -q -o cells.json stat -json"
-    require_tool("yosys", ["-p", script], folder)
+    flow = (ECP5_FLOW if target.device else _XILINX_FLOW).format(top=top)
+    script = f"read_verilog core.v; {flow}; tee -q -o cells.json stat -json"
+    require_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
     cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
     def total(weights: dict[str, int]) -> int:
@@ -80,13 +85,13 @@ def _critical_path(report: dict) -> list[str]:
     clocked = [
         p for p in report["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"]
     ]
-    steps, arrival = [], 0.0
-    for step in clocked[0]["path"] if clocked else []:
+    steps, arrival, path = [], 0.0, clocked[0]["path"] if clocked else []
+    for step in path:
         arrival += step["delay"]
         if step["type"] == "routing":
-            # Yosys names a net after a register near it, then adds the cells between.
-            net = re.sub(r"_(LUT4|CCU2C|PFUMX|L6MUX21|TRELLIS).*", "", step["net"])
-            steps.append(f"{arrival:5.1f} ns  {net}")
+            # The nets between named ones have only Yosys's serial numbers.
+            if not step["net"].startswith("$") or step is path[-2]:
+                steps.append(f"{arrival:5.1f} ns  {step['net']}")
     return steps
 
 

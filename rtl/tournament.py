@@ -49,7 +49,9 @@ class Tournament(wiring.Component):
             valid = pulse(m, valid)
             m.d.comb += ram.write(valid, place, entrant)
             forwarded = delay(m, bye | valid & (opponent == place))
-            rival = either(forwarded, delay(m, either(bye, pack(entrant.shape()), entrant)), ram.r_data)
+            rival = either(
+                forwarded, delay(m, either(bye, pack(entrant.shape()), entrant)), ram.r_data
+            )
             winner = larger(entrant, rival)
             frame, node, nodes = delay(m, frame), delay(m, node)[1:], nodes // 2
         for index, best in enumerate(self.best):

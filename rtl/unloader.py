@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module, Mux, Signal, signed, unsigned
+from amaranth import Cat, Module, Mux, Signal, signed, unsigned
 from amaranth.lib import stream, wiring
 from amaranth.lib.data import ArrayLayout, StructLayout
 from amaranth.lib.wiring import In, Out
@@ -40,23 +40,16 @@ class Unloader(wiring.Component):
         )
 
     def _read(self, m: Module, cursor: Cursor) -> list[Wire | None]:
-        """The buffer of each bank that holds an output."""
+        """The buffer's word at the cursor, for each bank that holds an output."""
         shapes, soft = self._shapes, self._shapes.design.hardware.soft
-        wanted = {shapes.graph.place(variable)[0] for variable in shapes.design.outputs}
-        words: list[Wire | None] = [None] * len(shapes.banks)
-        for index in sorted(wanted):
-            depth, total = shapes.banks[index].depth, self.totals[index]
-            m.submodules[f"buffer{index}"] = buffer = Ram(shapes.total if soft else 1, depth)
-            m.d.comb += [
-                buffer.write(
-                    self.writing & (self.address < depth),
-                    self.address,
-                    total if soft else total[-1],
-                ),
-                buffer.read(cursor.advance & (cursor.bank == index), cursor.address),
-            ]
-            words[index] = buffer.r_data
-        return words
+        wanted = sorted({shapes.graph.place(variable)[0] for variable in shapes.design.outputs})
+        word = ArrayLayout(shapes.total if soft else 1, len(wanted))
+        kept = Cat(self.totals[bank] if soft else self.totals[bank][-1] for bank in wanted)
+        m.submodules.buffer = buffer = Ram(word.size, shapes.graph.depth)
+        m.d.comb += buffer.write(self.writing, self.address, kept)
+        m.d.comb += buffer.read(cursor.advance, cursor.address)
+        fields = dict(zip(wanted, word(buffer.r_data), strict=True))
+        return [fields.get(bank) for bank in range(len(shapes.banks))]
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()

@@ -21,16 +21,23 @@ rtlil
 proc -norom -noopt
 memory_collect
 clean_zerowidth
-attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy
-attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
+attrmap -remove src -remove full_case
+attrmap -modattr -remove generator -remove top -remove src
 write_verilog
 """
-# Yosys widens operands silently, and leaves the default out of a case that needs none.
-WAIVERS = ("WIDTHEXPAND", "CASEINCOMPLETE")
+WAIVERS = (
+    "WIDTHEXPAND",  # Yosys widens operands silently
+    "CASEOVERLAP",  # and writes a one-hot multiplexer as `casez`
+    "CMPCONST",  # some comparisons are constant for some codes
+    "UNSIGNED",
+)
 
-# The first contents of a `Ram` or a FIFO, and the aliases for the fields of a nameless struct.
+# The first contents of a `Ram` or a FIFO, and Amaranth's unused aliases for fields: those of a
+# nameless struct, and those without bits.
 _CONTENTS = re.compile(r"  initial begin\n(?:    (words|storage)\[(\d+)\] = (\d+'h0+);\n)+  end\n")
-_ALIAS = re.compile(r"^  (?:wire[^\\\n]*|assign )\\\$signal\$\d+[.\[]\S+ (?: = .*)?;\n", re.M)
+_ALIAS = re.compile(
+    r"^  (?:(?:wire[^\\\n]*|assign )\\\$signal\$\d+[.\[]\S+ (?: = .*)?|wire \[-1:0\] .*);\n", re.M
+)
 
 
 def _for_simulation(contents: re.Match[str]) -> str:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Module
+from amaranth import Module, Mux
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -48,7 +48,7 @@ class VariableBank(wiring.Component):
             m.submodules[f"messages{reader}"] = messages = Ram(w.messages.shape(), depth)
             m.d.comb += [
                 heads.write(w.en, word, w.head),
-                messages.write(w.slots & w.en.replicate(len(w.slots)), word, w.messages),
+                messages.write(Mux(w.en, w.slots, 0), word, w.messages),
                 heads.read(r.en, shapes.word(r.frame, r.address)),
                 messages.read(r.en, shapes.word(r.frame, r.address)),
                 r.head.eq(delay(m, heads.r_data)),

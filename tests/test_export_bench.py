@@ -46,7 +46,7 @@ def with_icarus(files, scratch, generation="-g2005"):
 
 def with_verilator(files, scratch):
     verilator, env = verilator_command()
-    flags = ["--binary", "-Wno-lint", "-o", "bench", "-CFLAGS", "-std=c++20"]
+    flags = ["--binary", "-o", "bench", "-CFLAGS", "-std=c++20"]
     flags += ["-MAKEFLAGS", "CFG_CXXFLAGS_PCH_I=-include OPT_GLOBAL=-O0 OPT_FAST=-O0"]
     status, said = call([verilator, *flags, *files], scratch, **env)
     assert status == 0, said

@@ -62,7 +62,10 @@ def test_vn_memory_keeps_frames_and_slots_apart():
             await ctx.tick()
             ctx.set(dut.w.en, 0)
             old = stored[place][1]
-            stored[place] = total, [(messages if slots >> i & 1 else old)[i] for i in range(len(old))]
+            stored[place] = (
+                total,
+                [(messages if slots >> i & 1 else old)[i] for i in range(len(old))],
+            )
             asked = [place, rng.choice(places)]
             for reader, (frame, address) in zip(dut.r, asked, strict=True):
                 for port, value in (reader.frame, frame), (reader.address, address), (reader.en, 1):
@@ -134,7 +137,10 @@ def test_sequencer_gives_each_variables_checks(code):
             checks = np.flatnonzero(h[:, variable]).tolist()
             skip = rng.getrandbits(len(checks) - 1)
             column, k = divmod(variable, code.z)
-            ctx.set(dut.jobs.payload, {"variable": {"column": column, "k": k}, "skip": skip})
+            ctx.set(
+                dut.jobs.payload,
+                {"variable": {"column": column, "k": k}, "slots": (1 << len(checks)) - 1 & ~skip},
+            )
             ctx.set(dut.jobs.valid, 1)
             await ctx.tick().until(dut.jobs.ready)
             ctx.set(dut.jobs.valid, 0)
@@ -178,7 +184,9 @@ def test_graph_tables_against_the_matrix(name):
         assert len({graph.place(v)[0] for v in variables.tolist()}) == len(variables)
     shared = (h @ h.T).toarray()
     for row, spacing in enumerate(graph.spacing):
-        earlier = [(c, np.flatnonzero(shared[c, :c])) for c in range(row * code.z, (row + 1) * code.z)]
+        earlier = [
+            (c, np.flatnonzero(shared[c, :c])) for c in range(row * code.z, (row + 1) * code.z)
+        ]
         assert spacing == min([c - before[-1] for c, before in earlier if len(before)] or [code.m])
     np.fill_diagonal(shared, 0)
     for column, mask in enumerate(graph.tangled):

@@ -85,7 +85,13 @@ def test_walkers_meet_and_lanes_clash_in_a_core_used_as_a_component():
     assert totals[:12] == expected.tolist()
 
 
-CASES = [("W-1944", 9, 4), ("W-1944", 27, 16), ("W-1944", 81, 4), ("N-500", 27, 16), ("N-1848", 27, 16)]
+CASES = [
+    ("W-1944", 9, 4),
+    ("W-1944", 27, 16),
+    ("W-1944", 81, 4),
+    ("N-500", 27, 16),
+    ("N-1848", 27, 16),
+]
 
 
 @pytest.mark.slow
@@ -95,6 +101,8 @@ CASES = [("W-1944", 9, 4), ("W-1944", 27, 16), ("W-1944", 81, 4), ("N-500", 27, 
     [(*case, lanes) for case in CASES for lanes in (1, 2, 4)] + [("W-1944", 8, 16, 8)],
 )
 def test_the_papers_codes(name, n_p, n_g, lanes, schedule):
-    design = core(load_code(name), {"lanes": lanes}, schedule=schedule, n_p=n_p, n_g=n_g, iterations=2)
+    design = core(
+        load_code(name), {"lanes": lanes}, schedule=schedule, n_p=n_p, n_g=n_g, iterations=2
+    )
     result = verify(design, 2, [-1.0, 4.0])
     assert (result.mismatches, result.undecoded) == ([], 1)

@@ -44,7 +44,9 @@ def test_icarus_on_every_schedule(schedule, simulator):
 def test_lint_is_clean(schedule, tmp_path):
     (tmp_path / "core.v").write_text(sources(core(schedule=schedule, quota=2))["core.v"])
     command, env = verilator_command()
-    said = call([command, "--lint-only", "--default-language", "1364-2005", "core.v"], tmp_path, env)
+    said = call(
+        [command, "--lint-only", "--default-language", "1364-2005", "core.v"], tmp_path, env
+    )
     assert "%Warning" not in said
 
 
@@ -67,7 +69,9 @@ def test_the_same_bytes_each_run_under_one_prefix():
         pytest.param({"hardware": {"interleave": 3}, "warm_start": 1}),
         pytest.param({"schedule": "cirbp"}, marks=pytest.mark.slow),
         pytest.param({"schedule": "layered"}, marks=pytest.mark.slow),
-        pytest.param({"schedule": "me-lmd-cirbp", "hardware": {"lanes": 2}}, marks=pytest.mark.slow),
+        pytest.param(
+            {"schedule": "me-lmd-cirbp", "hardware": {"lanes": 2}}, marks=pytest.mark.slow
+        ),
     ],
 )
 def test_nothing_uses_a_read_that_meets_a_write(options):
@@ -76,11 +80,19 @@ def test_nothing_uses_a_read_that_meets_a_write(options):
     files = sources(design)
 
     def poison(module):
-        written = re.search(r"if \((\S+?)(?:\[0\])? ?\)\s+words\[(.*?)\](?:\[\d+:\d+\])? <=", module[0])
+        written = re.search(
+            r"if \((\S+?)(?:\[0\])? ?\)\s+words\[(.*?)\](?:\[\d+:\d+\])? <=", module[0]
+        )
         if not written:
             return module[0]
         meets = f"|{written[1]} && ({written[2]}) == (\\1)"
-        return re.sub(r"<= words\[(.*)\];", lambda read: "<= " + meets.replace("\\1", read[1]) + f" ? ~words[{read[1]}] : words[{read[1]}];", module[0])
+        return re.sub(
+            r"<= words\[(.*)\];",
+            lambda read: (
+                "<= " + meets.replace("\\1", read[1]) + f" ? ~words[{read[1]}] : words[{read[1]}];"
+            ),
+            module[0],
+        )
 
     files["core.v"] = re.sub(r"^module .*?^endmodule", poison, files["core.v"], flags=re.M | re.S)
     assert files["core.v"].count("? ~words[") >= files["core.v"].count("] words [") > 10
@@ -100,7 +112,9 @@ def test_the_synthesised_netlist_is_exact(tmp_path):
     design = core(random_code(12, 6, 1))
     files = sources(design)
     (tmp_path / "core.v").write_text(files["core.v"])
-    script = "read_verilog core.v; synth -flatten -lut 4 -top cirbp_core; write_verilog -noattr net.v"
+    script = (
+        "read_verilog core.v; synth -flatten -lut 4 -top cirbp_core; write_verilog -noattr net.v"
+    )
     require_tool("yosys", ["-p", script], tmp_path)
     files["core.v"] = (tmp_path / "net.v").read_text()
     assert check(design, abusive_bursts(design, 40, 0), files=files).mismatches == []

@@ -72,7 +72,9 @@ def test_a_mismatch_names_the_update_and_the_command(capsys, monkeypatch, tmp_pa
     monkeypatch.chdir(tmp_path)
     assert run(["verify", *SMALL, "--frames=1", "--ebn0=-2", "--waves=first.vcd"]) == 1
     said = capsys.readouterr().err
-    values = re.search(r"frame 0: update 2 differs: the model commits (\S+) .* commits (\S+) ", said)
+    values = re.search(
+        r"frame 0: update 2 differs: the model commits (\S+) .* commits (\S+) ", said
+    )
     assert int(values[2]) == int(values[1]) + 1
     command = shlex.split(said.rpartition("waveform: ")[2])
     assert run(command[1:]) == 1

@@ -5,23 +5,16 @@ from typing import Any
 
 from amaranth import Module
 
+from ..needs import Needs
 from ..port import Port
 from ..ranking import Ranker
 from ..shapes import Shapes
 
 
 class Policy(ABC):
-    """The only block that differs between the serial schedules.
+    """The only block that differs between the serial schedules."""
 
-    The three flags tell the datapath which of its optional parts to build.
-    """
-
-    reads_innovations = False
-    """`rank` calls `ranker.innovations`."""
-    commits_variables = False
-    """`steer` asks for `Commit.ALL`."""
-    commits_checks = False
-    """`steer` commits whole checks, and never edges of a variable."""
+    needs = Needs()
 
     def __init__(self, shapes: Shapes) -> None:
         self.shapes, self.decoder = shapes, shapes.decoder

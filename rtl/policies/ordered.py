@@ -2,13 +2,14 @@
 
 from amaranth import Module, Signal
 
+from ..needs import Needs
 from ..port import Port
 from ..shapes import Commit, Scan, Visit
 from .base import Policy, prime
 
 
 class Flooding(Policy):
-    commits_variables = True
+    needs = Needs(whole_variables=True)
 
     def steer(self, m: Module, port: Port, choice: None) -> None:
         variable = Signal(self.shapes.variable)
@@ -29,7 +30,7 @@ class Flooding(Policy):
 
 
 class Layered(Policy):
-    commits_checks = True
+    needs = Needs(updates=False, whole_checks=True)
 
     def steer(self, m: Module, port: Port, choice: None) -> None:
         with m.FSM():
@@ -40,7 +41,7 @@ class Layered(Policy):
 
 
 class Shuffled(Policy):
-    commits_variables = True
+    needs = Needs(whole_variables=True)
 
     def steer(self, m: Module, port: Port, choice: None) -> None:
         variable = Signal(self.shapes.variable)

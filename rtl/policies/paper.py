@@ -1,9 +1,12 @@
 """Algorithms 1 to 3 of the paper."""
 
+from dataclasses import replace
+
 from amaranth import Module, Mux, Signal
 
 from ..comparator import Choice
 from ..logic import Wire, delay, either
+from ..needs import Needs
 from ..port import Port
 from ..ranking import Ranker
 from ..shapes import Commit, Shapes, Visit
@@ -13,7 +16,7 @@ from .base import Policy, prime
 class Cirbp(Policy):
     """Algorithm 1."""
 
-    reads_innovations = True
+    needs = Needs(innovations=True)
 
     def rank(self, ranker: Ranker) -> list[tuple[Choice, Choice]]:
         variables = ranker.best_variable(ranker.innovations())
@@ -40,7 +43,7 @@ class Walk(Policy):
 
     def __init__(self, shapes: Shapes) -> None:
         super().__init__(shapes)
-        self.commits_variables = self.decoder.commit == "variable"
+        self.needs = replace(self.needs, whole_variables=self.decoder.commit == "variable")
 
     def steer(self, m: Module, port: Port, choice: Choice) -> None:
         period = self.decoder.jump_period(self.shapes.design.code)
@@ -48,7 +51,7 @@ class Walk(Policy):
         jumps = (choice.metric == 0) | (steps == 0)
         commit: Wire = Mux(jumps, Commit.BEST, Commit.SLOT) if self.follows_edges else Commit.BEST
         visit = Visit.OTHERS
-        if self.commits_variables:
+        if self.needs.whole_variables:
             commit, visit = Commit.ALL, Visit.ALL
         with m.FSM():
             prime(m, port, "walk")
@@ -78,7 +81,7 @@ class Slmdrbp(Lmdrbp):
 class LmdCirbp(Walk):
     """Algorithm 3."""
 
-    reads_innovations = True
+    needs = Needs(innovations=True)
 
     def rank(self, ranker: Ranker) -> list[Choice]:
         return ranker.best_nearby(ranker.innovations(), edges=False)

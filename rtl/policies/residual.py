@@ -9,6 +9,7 @@ from ..comparator import Choice
 from ..design import MAX_ITERATIONS
 from ..logic import Wire, choose, choose_hot, delay, fit, lowest
 from ..memory import function
+from ..needs import Needs
 from ..port import Port
 from ..ranking import Ranker
 from ..shapes import Commit, Visit
@@ -32,7 +33,7 @@ class Rbp(Policy):
 
 
 class NwRbp(Policy):
-    commits_checks = True
+    needs = Needs(whole_checks=True)
 
     def rank(self, ranker: Ranker) -> list[tuple[Choice, list[Wire]]]:
         visit = ranker.visit
@@ -47,15 +48,16 @@ class NwRbp(Policy):
         edge, receivers = choice
         done = Signal(len(receivers))
         left = Cat(link.used for link in receivers) & ~done
-        variable = delay(m, choose_hot(lowest(left), [link.variable for link in receivers]))
+        turn = lowest(m, left)
+        variable = delay(m, choose_hot(turn, [link.variable for link in receivers]))
         with m.FSM():
             prime(m, port, "commit")
             with m.State("commit"), m.If(port.commit_check(m, edge.check, port.step(m))):
                 m.d.sync += done.eq(0)
                 m.next = "visit"
             with m.State("visit"), m.If(port.look(m, variable, port.settled)):
-                m.d.sync += done.eq(done | lowest(left))
-                with m.If(left == lowest(left)):
+                m.d.sync += done.eq(done | turn)
+                with m.If(left == turn):
                     m.next = "commit"
 
 

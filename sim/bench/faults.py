@@ -23,7 +23,12 @@ FAULTS = [
                 "(Value.cast(winner) > Value.cast(best))",
                 "(winner.metric >= best.metric)",
             ),
-            ("V2C saturates one too low", "lane.py", ".any(), certain, size", ".any(), certain - 1, size"),
+            (
+                "V2C saturates one too low",
+                "lane.py",
+                ".any(), certain, size",
+                ".any(), certain - 1, size",
+            ),
             (
                 "the input saturates one too high",
                 "logic.py",
@@ -37,7 +42,12 @@ FAULTS = [
                 "& captured.parity",
                 "& captured.parity & ~shapes.successor(captured.check)[1]",
             ),
-            ("checks on 4-cycles report too soon", "serial.py", "settle = lane.latency if", "settle = 1 if"),
+            (
+                "checks on 4-cycles report too soon",
+                "serial.py",
+                "settle = lane.latency if",
+                "settle = 1 if",
+            ),
             ("a walk stays at a metric of 0", "policies/paper.py", "(choice.metric == 0) | ", ""),
             ("a walk never jumps by period", "policies/paper.py", " | (steps == 0)", ""),
             (
@@ -46,11 +56,31 @@ FAULTS = [
                 "else last_slot >= slot",
                 "else 1",
             ),
-            ("the limit is one too high", "control.py", ">= settings.iterations", "> settings.iterations"),
+            (
+                "the limit is one too high",
+                "control.py",
+                ">= settings.iterations",
+                "> settings.iterations",
+            ),
             ("old messages reach the next frame", "datapath.py", "slots=-1", "slots=-2"),
-            ("a late tlast is not flagged", "loader.py", "beat.last != cursor.last", "beat.last & ~cursor.last"),
-            ("the output ignores tready", "unloader.py", "~o.valid | o.ready", "o.valid | ~o.valid"),
-            ("reset leaves valid flags set", "logic.py", "clocks, reset=True)", "clocks, reset=False)"),
+            (
+                "a late tlast is not flagged",
+                "loader.py",
+                "beat.last != cursor.last",
+                "beat.last & ~cursor.last",
+            ),
+            (
+                "the output ignores tready",
+                "unloader.py",
+                "~o.valid | o.ready",
+                "o.valid | ~o.valid",
+            ),
+            (
+                "reset leaves valid flags set",
+                "logic.py",
+                "clocks, reset=True)",
+                "clocks, reset=False)",
+            ),
         ],
         "interleaved": [
             (
@@ -59,19 +89,49 @@ FAULTS = [
                 "bye | valid & (opponent == place)",
                 "bye | valid & ~valid",
             ),
-            ("γ is a little too high", "policies/paper.py", "(d < port.gamma)", "(d <= port.gamma + 8)"),
+            (
+                "γ is a little too high",
+                "policies/paper.py",
+                "(d < port.gamma)",
+                "(d <= port.gamma + 8)",
+            ),
             ("a commit meets a sweep", "datapath.py", "open_ & ~clash", "open_"),
         ],
         "layered": [
-            ("the syndrome does not forward", "syndrome.py", "Mux(repeated, written,", "Mux(0, written,"),
-            ("a sweep reads a stale total", "scanner.py", "self.in_flight < distance", "self.in_flight <= distance + 6"),
+            (
+                "the syndrome does not forward",
+                "syndrome.py",
+                "Mux(repeated, written,",
+                "Mux(0, written,",
+            ),
+            (
+                "a sweep reads a stale total",
+                "scanner.py",
+                "self.in_flight < distance",
+                "self.in_flight <= distance + 6",
+            ),
             ("a sweep runs past the codeword", "sweeper.py", "slack <= self.weight", "slack <= 0"),
             ("a flip toggles a check not yet captured", "syndrome.py", "valid & ~ahead", "valid"),
         ],
         "multi-edge": [
-            ("two walkers take one variable", "roster.py", "valid & ~known & ~self.full", "valid & ~self.full"),
-            ("a bank conflict drops a note", "refresher.py", "queue.o.ready.eq(ready[lane])", "queue.o.ready.eq(1)"),
-            ("the choice in a group is not random", "groups.py", "Mux(prefer_odd, odd, ~even)", "~even"),
+            (
+                "two walkers take one variable",
+                "roster.py",
+                "valid & ~known & ~self.full",
+                "valid & ~self.full",
+            ),
+            (
+                "a bank conflict drops a note",
+                "refresher.py",
+                "queue.o.ready.eq(ready[lane])",
+                "queue.o.ready.eq(1)",
+            ),
+            (
+                "the choice in a group is not random",
+                "groups.py",
+                "Mux(prefer_odd, odd, ~even)",
+                "~even",
+            ),
         ],
     }.items()
     for name, file, right, wrong in rows

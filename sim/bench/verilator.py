@@ -30,7 +30,7 @@ def verilator_command() -> tuple[str, dict[str, str]]:
 
 
 def _compile(folder: Path, name: str, sources: list[Path], flags: list[str]) -> Path:
-    """Compile `sources` as one unit: most of the time for each would go into Verilator's headers."""
+    """Compile `sources` as one unit: each alone would spend most of its time on the headers."""
     (folder / f"{name}.cc").write_text("".join(f'#include "{path.name}"\n' for path in sources))
     places = [f"-I{place}" for place in dict.fromkeys(path.parent for path in sources)]
     call(["c++", *flags, *places, "-c", f"{name}.cc", "-o", f"{name}.o"], folder)
@@ -59,14 +59,19 @@ def build(folder: Path, files: list[str], top: str, waves: bool, jobs: int) -> N
     hot.append(config.share_dir / "lib" / "verilator" / "verilator.cpp")
 
     # Verilator's own library takes longer to compile than a small core, and never changes.
-    key = repr([call([verilator, "--version"], folder, env), call(["c++", "--version"], folder), flags])
+    key = repr(
+        [call([verilator, "--version"], folder, env), call(["c++", "--version"], folder), flags]
+    )
     with ThreadPoolExecutor(jobs) as pool:
         units = [
             pool.submit(_compile, objects, "hot", hot, [*flags, "-O1"]),
             pool.submit(_compile, objects, "cold", cold, [*flags, "-O0"]),
         ]
         runtime = pool.submit(
-            cached, "runtime", key, lambda entry: _compile(entry, "runtime", library, [*flags, "-O1"])
+            cached,
+            "runtime",
+            key,
+            lambda entry: _compile(entry, "runtime", library, [*flags, "-O1"]),
         )
         parts = [*(unit.result() for unit in units), runtime.result() / "runtime.o"]
     cocotb = [f"-Wl,-rpath,{config.libs_dir}", f"-L{config.libs_dir}", "-lcocotbvpi_verilator"]

@@ -1,0 +1,30 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: setup demo test test-slow lint clean
+
+setup: .venv/installed
+
+.venv/installed: requirements.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+# One frame in four is too noisy to decode: failures must be exact too.
+demo: setup
+	$(BIN)/cirbp verify W-1944 --frames 4 --ebn0 2,2,2,0 --iterations 2
+
+test: setup
+	$(BIN)/pytest --numprocesses auto --dist loadfile
+
+test-slow: setup
+	$(BIN)/pytest --numprocesses auto -m slow
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	.ci/typecheck
+
+clean:
+	rm -rf .venv build *.egg-info

@@ -1,0 +1,40 @@
+"""Clocks and area of a core. A measurement is made once for each text of the Verilog."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any
+
+from ...golden import ToolError
+from ...rtl import Design, Synthesis, synthesis
+from ..bench import Verification, verify
+from ..bench.cache import cached
+from ..bench.drive import sources
+from ..bench.simulators import Progress
+
+
+def _once(key: object, measure: Callable[[], Any]) -> dict[str, Any]:
+    def make(folder: Path) -> None:
+        (folder / "result.json").write_text(json.dumps(asdict(measure())))
+
+    return json.loads((cached("measurements", repr(key), make) / "result.json").read_text())
+
+
+def clocks(design: Design, frames: int, ebn0_db: float, progress: Progress) -> Verification:
+    """Only a core that is exact on these frames gets a figure."""
+    shown = replace(design.hardware, output="codeword", soft=True, trace=True)
+    design = replace(design, hardware=shown)
+    key = sources(design, progress), design.decoder, frames, ebn0_db
+    result = Verification(**_once(key, lambda: verify(design, frames, ebn0_db, progress=progress)))
+    if result.mismatches:
+        raise ToolError(f"{design.decoder.schedule} is not exact: {result.mismatches[0]}")
+    return result
+
+
+def area(design: Design, progress: Progress, *, route: bool = False) -> Synthesis:
+    """On an LFE5U-85F."""
+    key = sources(design, progress)["core.v"], synthesis.ECP5_FLOW, route
+    return Synthesis(
+        **_once(key, lambda: synthesis.synthesise(design, route=route, progress=progress))
+    )
