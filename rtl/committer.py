@@ -15,7 +15,6 @@ from .logic import (
     either,
     fit,
     magnitude,
-    negate_if,
     pack,
     pulse,
     tree,
@@ -94,12 +93,25 @@ class Committer(wiring.Component):
     def _best(self, m: Module, update: Wire, changes: list[Value]) -> Wire:
         """The slot to commit. The lower one wins a tie."""
         size = self._shapes.residual.width + 1
-        layout = StructLayout({"slot": self._shapes.slot, "hot": len(changes), "size": size})
+        layout = StructLayout(
+            {
+                "slot": self._shapes.slot,
+                "hot": len(changes),
+                "change": changes[0].shape(),
+                "size": size,
+            }
+        )
         entrants = []
         for slot, change in enumerate(changes):
             named = (update.commit == Commit.SLOT) & (update.slot == slot)
             entrants.append(
-                pack(layout, slot=slot, hot=1 << slot, size=Cat(magnitude(change), named))
+                pack(
+                    layout,
+                    slot=slot,
+                    hot=1 << slot,
+                    change=change,
+                    size=Cat(magnitude(change), named),
+                )
             )
         return tree(m, entrants, lambda a, b: either(b.size > a.size, b, a))
 
@@ -145,8 +157,7 @@ class Committer(wiring.Component):
 
         # The winner is written.
         head, winner = delay(m, head, 2 + self._search), delay(m, best.slot)
-        negative = wire(m, choose(winner, delay(m, Cat(c[-1] for c in changes), 1 + self._search)))
-        change = negate_if(negative, Cat(delay(m, best.size[:-1]), 0)).as_signed()
+        change = delay(m, best.change)
         count: Wire = Const(1)
         if self._whole:
             whole = update.commit == Commit.ALL

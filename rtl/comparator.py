@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import Wire, delay, either, larger, pack, pulse, tree, tree_latency
+from .logic import Wire, bits_for, delay, either, larger, pack, pulse, tree, tree_latency
 from .shapes import Shapes
 
 
@@ -49,7 +49,9 @@ class ComparatorTree(wiring.Component):
     """
 
     def __init__(self, layout: StructLayout, width: int, frames: int) -> None:
-        self.latency = tree_latency(width, spare=1) + 1
+        # The running maximum is one more level. It gets a clock to itself where that is free.
+        self._spare = 2 - bits_for(width) % 2
+        self.latency = tree_latency(width, self._spare) + 1
         super().__init__(
             {
                 "valid": In(1),
@@ -62,7 +64,7 @@ class ComparatorTree(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        winner = tree(m, self.keys, larger, spare=1)
+        winner = tree(m, self.keys, larger, self._spare)
         valid, frame = (
             pulse(m, self.valid, self.latency - 1),
             delay(m, self.frame, self.latency - 1),

@@ -38,7 +38,8 @@ def job_layout(shapes: Shapes, tag: ShapeLike) -> StructLayout:
 class NeighbourSequencer(wiring.Component):
     """Turns a variable into its checks, one per clock, with no gap between variables.
 
-    A job is taken in one clock, and its first check is offered in the next. It must want a check.
+    A job is taken in one clock, and its first check is offered in the next. It must want a
+    check, and may leave out only one.
 
     Two checks on a 4-cycle change the same variable, and neither may report that variable's D
     before both have stored their C~. So with `settle` above 0, the checks on 4-cycles first go
@@ -87,8 +88,11 @@ class NeighbourSequencer(wiring.Component):
         left, sent_early = Signal(slots, reset_less=True), Signal(slots, reset_less=True)
         left_early = wire(m, left & tangled & ~sent_early)
         early = wire(m, left_early.any())
-        hot = lowest(m, Mux(early, left_early, left))
-        last = wire(m, ~early & ~several(list(left)))
+        # The next slot, and whether it is the last, are worked out a clock ahead.
+        first, alone = Signal(slots, reset_less=True), Signal(reset_less=True)
+        hot, last, after = first, alone, wire(m, left & ~first)
+        if self._settle:
+            hot, last = wire(m, Mux(early, lowest(m, left_early), first)), ~early & alone
         block = wire(m, blocks[0].shape()(choose_hot(hot, blocks)))
         back = wire(m, job.variable.k - block.shift)
         k = Mux(back[-1], job.variable.k + block.unshift, back)
@@ -108,10 +112,11 @@ class NeighbourSequencer(wiring.Component):
             self.jobs.ready.eq(~busy | taken & last),
         ]
 
+        second, wanted = lowest(m, after), fit(self.jobs.payload.slots, max(slots, 3))
         with m.If(taken & early):
             m.d.sync += [sent_early.eq(sent_early | hot), waiting.eq(self._settle)]
         with m.Elif(taken):
-            m.d.sync += left.eq(left & ~hot)
+            m.d.sync += [left.eq(after), first.eq(second), alone.eq(~several(list(after)))]
         with m.Elif(self.moving & (waiting != 0)):
             m.d.sync += waiting.eq(waiting - 1)
         with m.If(self.jobs.ready):
@@ -119,6 +124,10 @@ class NeighbourSequencer(wiring.Component):
                 busy.eq(self.jobs.valid),
                 left.eq(self.jobs.payload.slots),
                 sent_early.eq(0),
+            ]
+            m.d.sync += [
+                first.eq(Cat(wanted[0], ~wanted[0])),
+                alone.eq(~wanted[:2].all() & ~wanted[2]),
             ]
         return m
 

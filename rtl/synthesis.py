@@ -15,10 +15,8 @@ from .design import Design
 from .tools import failure, require_tool, run_tool
 from .verilog import verilog
 
-# Wide LUTs cost a fifth more area. The last step, which only names the cells, is slow.
-ECP5_FLOW = (
-    "synth_ecp5 -top {top} -nowidelut -run :check; blackbox =A:whitebox; write_json core.json"
-)
+# The last step of synth_ecp5, which only names the cells, is slow.
+ECP5_FLOW = "synth_ecp5 -top {top} -run :check; blackbox =A:whitebox; write_json core.json"
 _XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}

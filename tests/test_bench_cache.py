@@ -45,7 +45,8 @@ def test_a_killed_build_leaves_no_entry(empty_cache, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("tool", "simulator", "package"), [("c++", "verilator", r"g\+\+"), ("iverilog", "icarus", "iverilog")]
+    ("tool", "simulator", "package"),
+    [("c++", "verilator", r"g\+\+"), ("iverilog", "icarus", "iverilog")],
 )
 def test_a_missing_tool_says_what_to_install(empty_cache, monkeypatch, tool, simulator, package):
     which = shutil.which

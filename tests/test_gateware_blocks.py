@@ -135,7 +135,7 @@ def test_sequencer_gives_each_variables_checks(code):
     async def bench(ctx):
         for variable in range(code.n):
             checks = np.flatnonzero(h[:, variable]).tolist()
-            skip = rng.getrandbits(len(checks) - 1)
+            skip = 1 << rng.randrange(len(checks) + 1) if len(checks) > 1 else 0
             column, k = divmod(variable, code.z)
             ctx.set(
                 dut.jobs.payload,

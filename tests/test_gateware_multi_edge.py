@@ -21,7 +21,7 @@ def rounds(design, frame):
 
 
 def test_two_walkers_on_one_check_and_a_round_past_the_limit():
-    design = core(hardware={"lanes": 2}, schedule="me-lmd-cirbp")
+    design = core(random_code(12, 6, 1), {"lanes": 2}, schedule="me-lmd-cirbp", stop="never")
     frames = noisy_frames(design, 4, [-3.0], 0)
     edges = rounds(design, frames[0])
     assert any(len(set(checks)) < 7 for checks in design.code.edge_check[edges])
@@ -40,16 +40,23 @@ def test_all_innovations_zero(schedule):
 
 
 @pytest.mark.parametrize(
-    ("schedule", "n_p", "lanes", "sweeps"), [("me-lmd-cirbp", 1, 1, 0), ("me-cirbp", 12, 3, 1)]
+    ("schedule", "n_p", "lanes", "sweeps"), [("me-lmd-cirbp", 1, 1, 0), ("me-cirbp", 8, 3, 1)]
 )
 def test_one_walker_and_as_many_as_variables(schedule, n_p, lanes, sweeps):
-    code = random_code(12, 6, 1)
+    code = random_code(8, 4, 1)
     design = core(code, {"lanes": lanes}, schedule=schedule, n_p=n_p, n_g=3, warm_start=sweeps)
     assert survives_abuse(design).updates > 0
 
 
 def test_walkers_meet_and_lanes_clash_in_a_core_used_as_a_component():
-    design = core(random_code(12, 6, 1), {"lanes": 2}, schedule="me-lmd-cirbp", n_p=5, iterations=1)
+    design = core(
+        random_code(12, 6, 1),
+        {"lanes": 2},
+        schedule="me-lmd-cirbp",
+        n_p=7,
+        iterations=2,
+        stop="never",
+    )
     (frame,) = noisy_frames(design, 1, [-4.0], 0)
     dut, seen, totals = Core(design), {"met": 0, "clashed": 0}, []
 

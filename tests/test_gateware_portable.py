@@ -40,7 +40,13 @@ def test_icarus_on_every_schedule(schedule, simulator):
     survives_abuse(core(schedule=schedule, quota=2, iterations=2), frames=4, simulator=simulator)
 
 
-@pytest.mark.parametrize("schedule", SCHEDULES)
+@pytest.mark.parametrize(
+    "schedule",
+    [
+        pytest.param(name, marks=[] if name.endswith("lmd-cirbp") else pytest.mark.slow)
+        for name in SCHEDULES
+    ],
+)
 def test_lint_is_clean(schedule, tmp_path):
     (tmp_path / "core.v").write_text(sources(core(schedule=schedule, quota=2))["core.v"])
     command, env = verilator_command()

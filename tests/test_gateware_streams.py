@@ -10,13 +10,13 @@ from cirbp.cli.app import run
 from cirbp.golden import Decoder, InputError
 from cirbp.rtl import Design, Hardware
 from cirbp.rtl.timing import most_clocks
-from cirbp.sim.bench import Bench, drive, verification
-from cirbp.sim.bench.drive import Burst, Frame
+from cirbp.sim.bench import Bench, verification
+from cirbp.sim.bench.drive import Burst, Frame, drive
 from cirbp.sim.bench.mutation import awkward_code
 from cirbp.sim.bench.verification import check, noisy_frames
 from cores import core, survives_abuse
 
-SMALL = ["random-n24-m12-s1", "--iterations=3", "--output=information", "--no-soft"]
+SMALL = ["random-n12-m6-s1", "--iterations=3", "--output=information", "--no-soft"]
 
 
 @pytest.mark.parametrize("stalls", [0.2, 0.8])
@@ -70,7 +70,9 @@ def test_a_mismatch_names_the_update_and_the_command(capsys, monkeypatch, tmp_pa
 
     monkeypatch.setattr(verification, "drive", one_off)
     monkeypatch.chdir(tmp_path)
-    assert run(["verify", *SMALL, "--frames=1", "--ebn0=-2", "--waves=first.vcd"]) == 1
+    assert (
+        run(["verify", *SMALL, "--frames=1", "--ebn0=-4", "--stop=never", "--waves=first.vcd"]) == 1
+    )
     said = capsys.readouterr().err
     values = re.search(
         r"frame 0: update 2 differs: the model commits (\S+) .* commits (\S+) ", said

@@ -120,7 +120,7 @@ def test_the_whole_reproduction(tmp_path):
     ],
 )
 def test_the_first_iteration_matches_an_independent_program(schedule, n_p, fer):
-    (point,) = sweep("W-1944", floating(schedule, 1, n_p=n_p), 1.75, frames=200)
+    (point,) = sweep("W-1944", floating(schedule, 1, n_p=n_p), 1.75, frames=800)
     ours = point.fer_codeword().value
-    mean = (ours + fer) / 2
-    assert abs(ours - fer) <= 3 * np.sqrt(2 * mean * (1 - mean) / 200)
+    mean = (ours + fer) / 2  # the other program ran 200 frames
+    assert abs(ours - fer) <= 3 * np.sqrt(mean * (1 - mean) * (1 / 200 + 1 / 800))

@@ -119,7 +119,7 @@ def drive(
     """Simulate for at most `timeout` clocks. `files` replaces the core's own Verilog."""
     simulation = Simulation(
         files or sources(design, progress),
-        "_harness",
+        f"{design.hardware.name}_harness",
         bench.simulator,
         waves=bench.waves is not None,
         jobs=bench.jobs,
