@@ -4,7 +4,7 @@ import json
 import re
 import shutil
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -21,6 +21,7 @@ _XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}
 _XILINX_LUTS |= {"SRL16E": 1, "SRLC32E": 1} | {f"LUT{inputs}": 1 for inputs in range(1, 7)}
+_SMALLER = "fewer --lanes, a smaller --interleave or narrower words"
 _RESOURCES = {
     "TRELLIS_COMB": "LUTs",
     "TRELLIS_FF": "flip-flops",
@@ -43,9 +44,10 @@ class Synthesis:
     critical_path: list[str] = field(default_factory=list)  # its nets, each with its arrival time
 
 
-def _estimate(folder: Path, top: str, target: Target) -> Synthesis:
+def map_cells(folder: Path, files: Sequence[str], top: str, target: Target) -> Synthesis:
+    """Run Yosys on the Verilog `files` in `folder`, and count what it makes of them."""
     flow = (ECP5_FLOW if target.device else _XILINX_FLOW).format(top=top)
-    script = f"read_verilog core.v; {flow}; tee -q -o cells.json stat -json"
+    script = f"read_verilog {' '.join(files)}; {flow}; tee -q -o cells.json stat -json"
     require_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
     cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
@@ -73,10 +75,7 @@ def shortage(log: str, target: Target) -> str | None:
     ]
     if not short:
         return None
-    return (
-        f"the core does not fit an {target.part}: it needs {'; '.join(short)}. "
-        "Take a larger --target, or fewer --lanes, a smaller --interleave or narrower words"
-    )
+    return f"the core does not fit an {target.part}: it needs {'; '.join(short)}"
 
 
 def _critical_path(report: dict) -> list[str]:
@@ -93,16 +92,20 @@ def _critical_path(report: dict) -> list[str]:
     return steps
 
 
-def _place_and_route(
-    folder: Path, target: Target, mhz: float, seed: int, estimate: Synthesis
+def place_and_route(
+    folder: Path,
+    target: Target,
+    options: Sequence[object],
+    estimate: Synthesis,
+    remedy: str = _SMALLER,
 ) -> Synthesis:
+    """Route the netlist that `map_cells` has left. `remedy` is for one that does not fit."""
     device = [f"--{target.device}", "--package", target.package, "--speed", target.speed]
-    options = ["--out-of-context", "--timing-allow-fail", "--freq", mhz, "--seed", seed]
     files = ["--json", "core.json", "--report", "report.json"]
     succeeded, log = run_tool("nextpnr", [*device, *options, *files], folder)
     if not succeeded:
         message = shortage(log, target)
-        raise ToolError(message) if message else failure("nextpnr", log)
+        raise ToolError(f"{message}. Take {remedy}") if message else failure("nextpnr", log)
     report = json.loads((folder / "report.json").read_text())
     return replace(
         estimate,
@@ -134,11 +137,13 @@ def synthesise(
             progress("Writing the Verilog")
             (folder / "core.v").write_text(verilog(design), encoding="utf-8")
             progress("Synthesising with Yosys (which takes two minutes to get ready, once)")
-            estimate = _estimate(folder, design.hardware.name, device)
+            estimate = map_cells(folder, ["core.v"], design.hardware.name, device)
             if not (route and device.device):
                 return estimate
             progress(f"Placing and routing {estimate.luts} LUTs with nextpnr")
-            return _place_and_route(folder, device, mhz, seed, estimate)
+            options = ["--out-of-context", "--timing-allow-fail", "--freq", mhz, "--seed", seed]
+            remedy = f"a larger --target, or {_SMALLER}"
+            return place_and_route(folder, device, options, estimate, remedy)
         finally:
             if keep:
                 shutil.copytree(folder, keep)

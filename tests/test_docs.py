@@ -4,6 +4,9 @@ import re
 from pathlib import Path
 
 import pytest
+from cirbp.golden.schedules import SCHEDULES, Schedule, engine, ordered, search
+from cirbp.rtl.policies import POLICIES
+from cores import core, survives_abuse
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -25,3 +28,17 @@ def test_examples_run(page, tmp_path, monkeypatch):
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.slow
+def test_the_schedule_that_the_manual_adds_is_exact(monkeypatch):
+    page = ROOT / "docs" / "contributing.md"
+    model = {**vars(engine), **vars(search)}
+    (source,) = re.findall(r"^```py\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+    exec(source, model)
+    gateware = {}
+    exec(examples(page)[0], gateware)
+    monkeypatch.setattr(ordered, "round_robin", model["round_robin"], raising=False)
+    monkeypatch.setitem(SCHEDULES, "round-robin", Schedule("ordered"))
+    monkeypatch.setitem(POLICIES, "round-robin", gateware["RoundRobin"])
+    assert survives_abuse(core(schedule="round-robin")).updates > 0

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import golden, rtl
-from ...golden import Decoder
+from ...golden import Decoder, InputError
+from ...golden.errors import require_choice, require_count, require_range
 from ...golden.storage import replacing
 from ...rtl import Design
 from ...rtl.axi import AxiCore
@@ -22,7 +23,7 @@ from ...rtl.design import ID_BITS
 from ...rtl.verilog import emit
 from .cache import cached
 from .harness import harness
-from .simulators import Progress, Simulation
+from .simulators import SIMULATORS, Progress, Simulation
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,13 @@ class Bench:
     stalls: float = 0.0
     waves: Path | None = None
     jobs: int | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("simulator", self.simulator, SIMULATORS)
+        require_range("--stalls", self.stalls, 0, 0.95)
+        require_count("--jobs", 1 if self.jobs is None else self.jobs, 1, 1024)
+        if self.waves and (self.waves.is_dir() or not self.waves.parent.is_dir()):
+            raise InputError(f"cannot write the waveform to {self.waves}: give another path")
 
 
 def drive(

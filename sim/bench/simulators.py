@@ -12,7 +12,6 @@ from cocotb_tools import config
 from find_libpython import find_libpython
 
 from ...golden import ToolError
-from ...golden.errors import require_choice
 from . import verilator
 from .cache import cached
 from .process import call, require
@@ -40,7 +39,6 @@ class Simulation:
         jobs: int | None = None,
         progress: Progress = lambda text: None,
     ) -> None:
-        require_choice("simulator", simulator, SIMULATORS)
         self._top, self._waves, self._verilator = top, waves, simulator == "verilator"
         if self._verilator:
             command, env = verilator.verilator_command()

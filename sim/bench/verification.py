@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...golden import transmit
-from ...golden.errors import require_range
+from ...golden.errors import require_count
 from ...rtl import Design
 from ...rtl.beats import status_fields
 from ...rtl.design import ID_BITS
@@ -49,10 +49,8 @@ def check(
 ) -> Verification:
     """Decode any frames in the model and, apart from it, in the gateware, and compare."""
     bench = bench or Bench()
-    require_range("--stalls", bench.stalls, 0, 0.95)
-    require_range("--jobs", 1 if bench.jobs is None else bench.jobs, 1, 1024)
     sent = [(frame, burst.reset_after is None) for burst in bursts for frame in burst.frames]
-    require_range("--frames", len(sent), 1, 1 << ID_BITS)
+    require_count("--frames", len(sent), 1, 1 << ID_BITS)
     progress("Decoding with the golden model")
     expected = {i: Expectation.of(design, frame) for i, (frame, kept) in enumerate(sent) if kept}
 
@@ -85,8 +83,8 @@ def check(
 
 def noisy_frames(design: Design, count: int, ebn0_db: Sequence[float], seed: int) -> list[Frame]:
     """Random codewords after the channel. The frames take the values of `ebn0_db` in turn."""
-    require_range("--frames", count, 1, 1 << ID_BITS)
-    require_range("--seed", seed, 0, 2**63)
+    require_count("--frames", count, 1, 1 << ID_BITS)
+    require_count("--seed", seed, 0, 2**63)
     frames, decoder = [], design.decoder
     for index in range(count):
         random = np.random.default_rng([seed, index])
