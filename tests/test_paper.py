@@ -80,7 +80,7 @@ def test_each_kind_of_part_is_written(tmp_path):
     assert sorted(tmp_path.iterdir()) == sorted(done.files)
     assert len(done.files) == 8
     points = json.loads((tmp_path / "figure-7.json").read_text())["points"]
-    assert len(points) == 5 * (4 + 1)
+    assert len({point["label"] for point in points if point["iteration"] == 3}) == 5
     # 6966 edges, times 31/12 other checks of a mean variable.
     assert "| W-1944 | cirbp | 17,996 /" in (tmp_path / "table-2.md").read_text()
 

@@ -1,10 +1,11 @@
 """The numbers in the paper's text, beside ours."""
 
+import math
 from typing import NamedTuple
 
 from ..rates import Estimate, Point, Runner
 from ..rates.crossing import crossing, difference
-from .figures import COMPARISONS
+from .curves import Curve, follow
 from .setting import EARLY, Setting, floating
 
 
@@ -57,8 +58,6 @@ _KAPPAS = (
     ("N-1848", 1.1, 0.68),
     ("N-1848", 1.3, 0.66),
 )
-_LEVELS = {plan.code: plan.levels for plan in COMPARISONS.values()}
-_MOST_STEPS = 12
 
 
 def _first_iteration(setting: Setting, runner: Runner) -> Claim:
@@ -80,36 +79,26 @@ def _kappas(setting: Setting, runner: Runner) -> list[Claim]:
     ]
 
 
-def _far_enough(point: Point, setting: Setting) -> bool:
-    """Whether a curve has come near all its targets, or has run out of errors to count."""
+def _near_targets(point: Point) -> bool:
     gains = (gain for gain in _GAINS if gain.code == point.case.code.name)
-    reached = all(getattr(point, gain.rate)().value <= 1.5 * gain.target for gain in gains)
-    return reached or 4 * point.tally.codeword_errors[-1] < setting.errors
+    return all(getattr(point, gain.rate)().value <= 1.5 * gain.target for gain in gains)
 
 
-def _curves(setting: Setting, runner: Runner) -> dict[tuple[str, str], list[Point]]:
-    """Follow each curve that a gain needs along its figure's steps of Eb/N0, and past their end."""
-    curves: dict[tuple[str, str], list[Point]] = {
-        (gain.code, schedule): [] for gain in _GAINS for schedule in (gain.schedule, gain.over)
+def _curves(setting: Setting, runner: Runner) -> dict[Curve, list[Point]]:
+    # A frame of N-1848 costs several times what the others do.
+    frames = {
+        (gain.code, floating(schedule, EARLY)): math.ceil(
+            setting.claim_frames / (5 if gain.code == "N-1848" else 1)
+        )
+        for gain in _GAINS
+        for schedule in (gain.schedule, gain.over)
     }
-    going = list(curves)
-    for step in range(_MOST_STEPS):
-        cases = []
-        for code, schedule in going:
-            first, second, *_ = _LEVELS[code]
-            level = round(first + step * (second - first), 6)
-            # A frame of N-1848 costs five times what the others do.
-            frames = -(-setting.claim_frames // (5 if code == "N-1848" else 1))
-            cases.append(setting.case(code, floating(schedule, EARLY), level, frames))
-        for key, point in zip(going, runner.measure(cases), strict=True):
-            curves[key].append(point)
-        going = [key for key in going if not step or not _far_enough(curves[key][-1], setting)]
-    return curves
+    return follow(frames, setting, runner, _near_targets)
 
 
-def _gain(gain: _Gain, curves: dict[tuple[str, str], list[Point]]) -> Claim:
+def _gain(gain: _Gain, curves: dict[Curve, list[Point]]) -> Claim:
     ours, theirs = (
-        crossing(curves[gain.code, schedule], gain.rate, gain.target)
+        crossing(curves[gain.code, floating(schedule, EARLY)], gain.rate, gain.target)
         for schedule in (gain.schedule, gain.over)
     )
     at = f"{gain.rate[:3].upper()} {gain.target:.0e}".replace("e-0", "e-")

@@ -8,6 +8,7 @@ from typing import Any
 from ...golden import Decoder
 from ..rates import Point, Runner, to_json, variants
 from ..rates.plots import draw, new_figure, save
+from .curves import follow
 from .setting import CONVERGED, EARLY, Setting, floating
 
 _BASE = floating("cirbp", CONVERGED)
@@ -26,21 +27,19 @@ def _multi_edge(single: str) -> list[Decoder]:
 
 @dataclass(frozen=True)
 class Comparison:
-    """Part (a) runs over `levels` at 3 iterations, and part (b) over iterations at `level`."""
+    """Part (a) runs over Eb/N0 at 3 iterations, and part (b) over iterations at `level`."""
 
     code: str
     decoders: Sequence[Decoder]
-    levels: Sequence[float]
     level: float
 
 
-_WIFI_LEVELS = (1.15, 1.3, 1.45, 1.6)
 COMPARISONS = {
-    3: Comparison("W-1944", _SINGLE_EDGE, _WIFI_LEVELS, 1.75),
-    4: Comparison("N-500", _SINGLE_EDGE, (1.0, 1.4, 1.8, 2.2), 2.2),
-    5: Comparison("N-1848", _SINGLE_EDGE, (0.5, 0.7, 0.9, 1.1), 1.3),
-    6: Comparison("W-1944", _multi_edge("cirbp"), _WIFI_LEVELS, 1.75),
-    7: Comparison("W-1944", _multi_edge("lmd-cirbp"), _WIFI_LEVELS, 1.75),
+    3: Comparison("W-1944", _SINGLE_EDGE, 1.75),
+    4: Comparison("N-500", _SINGLE_EDGE, 2.2),
+    5: Comparison("N-1848", _SINGLE_EDGE, 1.3),
+    6: Comparison("W-1944", _multi_edge("cirbp"), 1.75),
+    7: Comparison("W-1944", _multi_edge("lmd-cirbp"), 1.75),
 }
 
 
@@ -61,14 +60,11 @@ def figure_2(setting: Setting, runner: Runner, path: Path) -> dict[str, Any]:
 def comparison(number: int, setting: Setting, runner: Runner, path: Path) -> dict[str, Any]:
     """One of figures 3 to 7."""
     plan = COMPARISONS[number]
-    early = runner.measure(
-        setting.case(plan.code, replace(decoder, iterations=EARLY), level)
-        for decoder in plan.decoders
-        for level in plan.levels
-    )
-    frames = 2 * setting.frames(plan.code)
+    frames = setting.frames(plan.code)
+    wanted = {(plan.code, replace(each, iterations=EARLY)): frames for each in plan.decoders}
+    early = [point for curve in follow(wanted, setting, runner).values() for point in curve]
     late = runner.measure(
-        setting.case(plan.code, each, plan.level, frames) for each in plan.decoders
+        setting.case(plan.code, each, plan.level, 2 * frames) for each in plan.decoders
     )
     figure, grid = new_figure(2, 2)
     for (left, right), rate in zip(grid, ("fer_codeword", "ber"), strict=True):
