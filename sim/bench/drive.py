@@ -159,7 +159,7 @@ def drive(
         settings = {"bursts": job, "timeout": timeout, "stalls": bench.stalls, "seed": seed}
         (folder / "job.json").write_text(json.dumps(settings))
         progress("Simulating")
-        simulation.run("cirbp.sim.axi_bench", folder, count)
+        simulation.run("cirbp.sim.axi_bench", folder, count, seed)
         if bench.waves:
             with replacing(bench.waves) as scratch:
                 shutil.copyfile(folder / "dump.vcd", scratch)

@@ -73,8 +73,9 @@ def _faulty_sources(design: Design, fault: Fault) -> dict[str, str]:
 
 def _first_mismatch(design: Design, files: dict[str, str] | None) -> str | None:
     # Stalls slow the simulation, and hide what only a full pipeline shows. So both are tried.
-    for bench, frames in (Bench(), 260), (Bench(stalls=0.3), 14):
-        result = check(design, abusive_bursts(design, frames, seed=1), bench, files=files)
+    for seed, (stalls, frames) in enumerate([(0, 14), (0.3, 4), (0, 100)]):
+        bursts = abusive_bursts(design, frames, seed)
+        result = check(design, bursts, Bench(stalls=stalls), seed=seed, files=files)
         if result.mismatches:
             return result.mismatches[0]
     return None

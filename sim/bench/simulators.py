@@ -62,10 +62,19 @@ class Simulation:
         key = simulator, tool, version("cocotb"), config.libs_dir, top, waves, dict(sources)
         self._program = cached("simulations", repr(key), build) / "simulation"
 
-    def run(self, module: str, folder: Path, on_line: Progress = lambda line: None) -> None:
-        """Run the cocotb tests of `module` in `folder`. With `waves`, they leave dump.vcd there."""
+    def run(
+        self, module: str, folder: Path, on_line: Progress = lambda line: None, seed: int = 0
+    ) -> None:
+        """Run the cocotb tests of `module` in `folder`. With `waves`, they leave dump.vcd there.
+
+        Under Verilator, `seed` chooses the noise that the memories start from.
+        """
         if self._verilator:
-            command = [str(self._program), "+verilator+rand+reset+2", "+verilator+seed+1"]
+            command = [
+                str(self._program),
+                "+verilator+rand+reset+2",
+                f"+verilator+seed+{seed % 2**30 + 1}",
+            ]
             command += ["--trace"] if self._waves else []
         else:
             command = ["vvp", "-m", config.lib_entry("vpi", "icarus"), str(self._program)]
