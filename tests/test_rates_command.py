@@ -153,3 +153,8 @@ def test_a_stopped_command_goes_on_where_it_was(ber, tmp_path, blow):
     assert f"{saved:,} frames came from an earlier run" in resumed.err
     (one,), (other,) = (json.loads(said.out)["points"] for said in (resumed, afresh))
     assert one | {"seconds": 0} == other | {"seconds": 0}
+
+
+def test_a_malformed_scheduler_address(ber):
+    pytest.importorskip("distributed")
+    assert "is no address" in ber("N-500 --scheduler nonsense://", status=2).err

@@ -38,11 +38,13 @@ def cluster(address: str) -> Iterator[Workers]:
     """Dask runs the tasks of a lost worker again by itself."""
     try:
         from distributed import Client
+        from distributed.comm import get_address_host_port
     except ImportError as error:
         raise ToolError("--scheduler needs Dask: pip install 'cirbp[cluster]'") from error
     try:
+        get_address_host_port(address)  # a client that fails on its address hangs at exit
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except ValueError as error:
+    except (ValueError, NotImplementedError) as error:
         raise InputError(
             f"--scheduler {address!r} is no address ({error}): give one like tcp://HOST:8786"
         ) from error
