@@ -1,6 +1,6 @@
 """Equation (2): the messages that a check would send now."""
 
-from .numbers import box_plus, compiled, compiled_once, enter, leave, shrink, wide
+from .numbers import box_plus, compiled, compiled_once, enter, leave, shrink, unsigned, wide
 from .state import State
 
 # A check of up to this degree gets a tree of constant size, which the compiler unrolls.
@@ -51,18 +51,18 @@ def _min_sum(s: State, degree: int) -> None:
 @compiled_once
 def check_rule(s: State, m: int, min_sum: bool) -> None:
     """Leave the messages of check `m` in `s.scratch[i].out`, in the order of its edges."""
+    edges, variables, t, certain = s.edge, s.var, s.scratch, s.run.certain
     first = s.check_start[m]
     degree = wide(s.check_start[m + 1] - first)
     negative = False
     for i in range(degree):
-        edge = s.edge[first + i]
-        v2c = s.var[edge.var].total - edge.c
-        s.scratch[i].out = min(abs(v2c), s.run.certain)
+        edge = edges[unsigned(first + i)]
+        v2c = variables[edge.var].total - edge.c
+        t[i].out, t[i].sign = min(abs(v2c), certain), 1 - 2 * (v2c < 0)
         negative ^= v2c < 0
     if min_sum:
         _min_sum(s, degree)
     else:
         _sum_product(s, degree)
     for i in range(degree):
-        edge = s.edge[first + i]
-        s.scratch[i].out *= 1 - 2 * (negative ^ (s.var[edge.var].total < edge.c))
+        t[i].out *= t[i].sign * (1 - 2 * negative)

@@ -6,7 +6,7 @@ from numba import njit
 
 from ..settings import STOPS
 from .check_rule import check_rule
-from .numbers import belief, compiled, wide
+from .numbers import belief, compiled, unsigned, wide
 from .state import Number, State
 
 EARLY, ITERATION = STOPS.index("early"), STOPS.index("iteration")
@@ -59,10 +59,11 @@ def innovation(s: State, n: int) -> Number:
 def visit(s: State, m: int) -> None:
     """Recompute the C~ of check `m`, and with them the L~ of its variables."""
     check_rule(s, m, s.run.min_sum | s.run.rank_by_min_sum)
+    edges, variables, t = s.edge, s.var, s.scratch
     for i, e in enumerate(edges_of(s, m)):
-        edge = s.edge[e]
-        s.var[edge.var].ahead += s.scratch[i].out - edge.pre
-        edge.pre = s.scratch[i].out
+        edge, new = edges[unsigned(e)], t[i].out
+        variables[edge.var].ahead += new - edge.pre
+        edge.pre = new
     s.run.visits += 1
 
 

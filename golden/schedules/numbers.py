@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 from numba.extending import overload, register_jitable
 
-from .state import BELIEF, CORRECTION, SHRINK, Number, State
+from .state import BELIEF, SHRINK, Number, State
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,10 +49,7 @@ def _same(s: State, x: Number) -> Number:
 
 
 def _box_plus_fixed(s: State, a: int, b: int) -> int:
-    low, high = min(a, b), max(a, b)
-    near, far = unsigned(high - low), unsigned(high + low)
-    correction = s.tables[CORRECTION, near] - s.tables[CORRECTION, far]
-    return low - correction * (high != s.run.certain)
+    return s.box_plus[unsigned(a), unsigned(b)]
 
 
 # Floating point combines u = e^-|x|. That is as exact as tanh, and keeps its digits near certainty.
@@ -77,8 +74,8 @@ def _shrink_float(s: State, x: float) -> float:
 
 
 def _belief_fixed(s: State, x: int) -> int:
-    size = s.tables[BELIEF, unsigned(min(abs(x), s.run.belief_end))]
-    return -size if x < 0 else size
+    end = s.run.belief_end
+    return s.tables[BELIEF, unsigned(min(max(x, -end), end) + end)]
 
 
 def _belief_float(s: State, x: float) -> float:

@@ -65,8 +65,8 @@ def innovation_around(s: State, n: int, but: int) -> tuple[int, Number]:
                     j = s.edge[e].var
                     d = innovation(s, j)
                     s.run.comparisons += 1
-                    if beats(d, j, best, chosen):
-                        best, chosen = d, j
+                    chosen += (j - chosen) * beats(d, j, best, chosen)
+                    best = max(best, d)
     return chosen, best
 
 

@@ -1,11 +1,12 @@
 """What a decoder remembers, as flat NumPy arrays that compiled code can work on."""
 
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arithmetic import FLOAT_MESSAGE_MAX, FLOAT_RESOLUTION
+from ..arithmetic import FLOAT_MESSAGE_MAX, FLOAT_RESOLUTION, FixedPoint
 from ..codes import Code
 from ..settings import STOPS, Decoder
 from .shuffle import seat_bits, seating
@@ -50,13 +51,14 @@ class State(NamedTuple):
     var_edges: Array
     parity: Array  # the syndrome of the decisions
     scratch: Array  # the box-plus tree, and the messages that leave it
-    tables: Array  # rows CORRECTION, BELIEF, SHRINK and DECAY
+    box_plus: Array  # of every two fixed-point magnitudes
+    tables: Array  # rows BELIEF, SHRINK and DECAY
     trees: Array  # tournaments: rows RESIDUALS and INNOVATIONS
     rounds: Rounds
     batch: Batch
 
 
-CORRECTION, BELIEF, SHRINK, DECAY = range(4)
+BELIEF, SHRINK, DECAY = range(3)
 RESIDUALS, INNOVATIONS = range(2)
 
 
@@ -111,9 +113,18 @@ def _decay(decoder: Decoder) -> Array:
     return decoder.beta ** np.arange(256.0)
 
 
+@lru_cache(maxsize=4)
+def _box_plus(widths: FixedPoint) -> Array:
+    x, correction = np.arange(widths.message_max + 1), widths.correction()
+    low, high = np.minimum.outer(x, x), np.maximum.outer(x, x)
+    uncertain = high != widths.message_max
+    return (low - (correction[high - low] - correction[high + low]) * uncertain).astype(np.uint16)
+
+
 def _tables(decoder: Decoder) -> Array:
     widths = decoder.widths
-    rows = widths.correction(), widths.belief(), widths.shrink(*decoder.shrinkage), _decay(decoder)
+    belief = np.r_[-widths.belief()[:0:-1], widths.belief()]
+    rows = belief, widths.shrink(*decoder.shrinkage), _decay(decoder)
     tables: Array = np.zeros((len(rows), max(map(len, rows))), number_type(decoder))
     for table, row in zip(tables, rows, strict=True):
         table[: len(row)] = row
@@ -146,7 +157,8 @@ def new_state(code: Code, decoder: Decoder, batch: Batch) -> State:
         var_start=code.var_start.astype(index),
         var_edges=code.var_edges.astype(index),
         parity=np.zeros(code.m, np.uint8),
-        scratch=_records(4 * max(widest, 4), up=number, down=number, out=number),
+        scratch=_records(4 * max(widest, 4), up=number, down=number, out=number, sign=number),
+        box_plus=_box_plus(decoder.widths),
         tables=_tables(decoder),
         trees=_records((2, 2 * max(code.n, code.m)), metric=number, rank=index),
         rounds=_rounds(code, decoder),
