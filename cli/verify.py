@@ -7,10 +7,10 @@ from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from ..golden import InputError
 from ..sim import bench
 from .common import CodeName, CodeOptions, DecoderOptions, Json, messages, print_json, progress
 from .core import HardwareOptions
+from .values import numbers
 
 _SHOWN = 5
 
@@ -47,13 +47,6 @@ def _flags(options: Any) -> Iterator[str]:
             yield f"--{flag}={value}"
 
 
-def _decibels(words: list[str]) -> list[float]:
-    try:
-        return [float(part) for word in words for part in word.split(",")]
-    except ValueError as error:
-        raise InputError(f"--ebn0 {' '.join(words)}: give numbers, such as 1.0,2.0") from error
-
-
 def verify(
     code: CodeName,
     /,
@@ -81,7 +74,7 @@ def verify(
     abuse
         Mix in resets, wrong lengths and extreme LLRs, and vary each frame's limit, stop rule and γ.
     """
-    design, decibels = hardware.design(code, source, options), _decibels(ebn0)
+    design, decibels = hardware.design(code, source, options), numbers("--ebn0", ebn0, float)
     with progress() as say:
         result = bench.verify(design, frames, decibels, seed, simulation, abuse=abuse, progress=say)
     for mismatch in result.mismatches[:_SHOWN]:
