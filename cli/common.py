@@ -72,7 +72,7 @@ def print_table(rows: Iterable[Iterable[object]], header: Iterable[str] = ()) ->
 
 @contextmanager
 def progress() -> Iterator[Any]:
-    """Give a function that says on standard error what is going on, with a spinner on a terminal."""
+    """Give a function that says on standard error what is going on; a terminal gets a spinner."""
     if not messages.is_terminal:
         yield lambda text: messages.print(text, soft_wrap=True)
         return

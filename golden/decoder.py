@@ -88,7 +88,7 @@ def _batch(code: Code, decoder: Decoder, channel: Array, truth: ArrayLike | None
         given = np.atleast_2d(truth)
         sent = np.array(given == 1, np.uint8, order="C")
         if sent.shape != channel.shape or (given != sent).any():
-            raise InputError(f"truth is not the sent codewords: give {channel.shape} zeros and ones")
+            raise InputError(f"truth is not the sent codewords: give {channel.shape} bits")
     return Batch(
         channel=channel,
         totals=np.zeros_like(channel),

@@ -69,7 +69,7 @@ class Groups(wiring.Component):
                 group = wire(m, fit(group, bits_for(len(self._group))))
                 local = change.address[shift:]
                 # Decoded in two halves, so that each variable needs only one gate.
-                low = wire(m, change.valid << local[:3])
+                low = wire(m, Mux(change.valid, 1 << local[:3], 0))
                 high = wire(m, 1 << local[3:])
                 writers[bank, part] = group, low, high
         groups = []

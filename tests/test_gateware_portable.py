@@ -106,7 +106,7 @@ def test_nothing_uses_a_read_that_meets_a_write(options):
 
 
 def test_a_core_that_does_not_fit_is_told_what_ran_out():
-    log = "Info: \t      DP16KD:     130/     56   232%\nInfo: \t  TRELLIS_FF:    9000/  24288    37%\n"
+    log = "Info: \t DP16KD:  130/  56  232%\nInfo: \t TRELLIS_FF:  9000/ 24288  37%\n"
     message = shortage(log, TARGETS["ecp5-25k"])
     assert "130 block RAMs, and there are 56" in message
     assert "flip-flops" not in message

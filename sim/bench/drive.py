@@ -1,6 +1,7 @@
 """Sends frames through the simulated Verilog of a core, and collects what comes back."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -164,6 +165,8 @@ def drive(
             with replacing(bench.waves) as scratch:
                 shutil.copyfile(folder / "dump.vcd", scratch)
         log = folder / "trace.txt"
-        trace = np.fromfile(log, np.int64, sep=" ") if log.exists() else np.zeros(0, np.int64)
+        # An unknown number is logged as x or z, and becomes one that no update has.
+        text = re.sub("(?i)[xz]", str(-(1 << 20)), log.read_text()) if log.exists() else ""
+        trace = np.fromstring(text, np.int64, sep=" ") if text else np.zeros(0, np.int64)
         outcome = json.loads((folder / "outcome.json").read_text())
         return Outcome(trace=trace.reshape(-1, 5), **outcome)

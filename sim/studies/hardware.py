@@ -1,4 +1,4 @@
-"""The hardware figures of the manual. All clocks are at 2.0 dB, on W-1944 unless a row says else."""
+"""The hardware figures of the manual. Clocks are at 2.0 dB, on W-1944 unless a row says else."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -19,7 +19,7 @@ from .measure import area, clocks
 EBN0_DB = 2.0
 MODEL_FRAMES = 500
 # (N_P, N_G, lanes)
-ROUNDS = [(9, 4, 1), (27, 16, 1), (81, 4, 1), (27, 16, 2), (27, 16, 4)]
+ROUNDS = [(9, 4, 1), (27, 16, 1), (27, 16, 2), (27, 16, 4)]
 WIDTHS = [(2, 6, 7, 8), (3, 7, 8, 6), (3, 7, 8, 8), (4, 8, 9, 8)]
 # For each code: Eb/N0 for the cost, Eb/N0 for the error rate, and the cheapest warm start.
 RACES = {"W-1944": (2.0, 1.25, 2), "N-500": (2.2, 1.5, 4), "N-1848": (1.3, 0.7, 5)}
