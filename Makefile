@@ -16,7 +16,7 @@ demo: setup
 	$(BIN)/cirbp verify W-1944 --frames 4 --ebn0 2,2,2,0 --iterations 2
 
 test: setup
-	$(BIN)/pytest --numprocesses auto --dist loadfile
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 test-slow: setup
 	$(BIN)/pytest --numprocesses auto -m slow

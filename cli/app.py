@@ -8,8 +8,6 @@ from typing import NoReturn
 
 from cyclopts import App, CycloptsError, Parameter
 
-from ..golden.errors import InputError, InputWarning, ToolError
-
 # name: (module and function, summary). A module is imported only when its command runs.
 COMMANDS = {
     "verify": ("verify:verify", "Simulate the exported Verilog against the golden model."),
@@ -49,6 +47,12 @@ def _fail(message: object, status: int) -> int:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line. Returns 0, 1 for a mismatch or a failed tool, or 2 for bad input."""
+    if list(arguments) in ([], ["--help"], ["-h"]):
+        _app().help_print([])
+        return 0
+    # Only now: it brings NumPy in, which would double the time to the help.
+    from ..golden.errors import InputError, InputWarning, ToolError
+
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = _warn
