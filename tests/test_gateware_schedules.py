@@ -110,6 +110,6 @@ def test_soak_of_options(variant):
 @pytest.mark.parametrize("schedule", [s for s in SCHEDULES if not SCHEDULES[s].multi_edge])
 def test_the_papers_codes(schedule, name):
     """One frame that fails, and one that decodes."""
-    limit = 1 if schedule in ("lmd-cirbp", "cirbp") else 2 if SCHEDULES[schedule].dynamic else 6
+    limit = 2 if SCHEDULES[schedule].dynamic and schedule != "nw-rbp" else 6
     result = verify(core(load_code(name), schedule=schedule, iterations=limit), 2, [-1.0, 5.0])
     assert (result.mismatches, result.undecoded) == ([], 1)
