@@ -96,7 +96,9 @@ class Datapath(wiring.Component):
         """Let the controls' commands in, while nothing stands against it. Returns their ops."""
         open_ = pulse(m, ~self.exchange.hold) & self.syndrome.roomy
         quiet = Cat(control.quiet for control in self.controls).all()
-        m.d.comb += self.exchange.quiet.eq(pulse(m, quiet & pulse(m, self.exchange.hold)))
+        # A hold that fell for one clock has let a command in, so only an unbroken one counts.
+        held = self.exchange.hold & pulse(m, self.exchange.hold)
+        m.d.comb += self.exchange.quiet.eq(pulse(m, quiet & held))
         if self.needs.updates:
             self._admit_updates(m, open_)
         ops = take_turns(m, [control.ops for control in self.controls])

@@ -118,9 +118,8 @@ def test_the_synthesised_netlist_is_exact(tmp_path):
     design = core(random_code(12, 6, 1))
     files = sources(design)
     (tmp_path / "core.v").write_text(files["core.v"])
-    script = (
-        "read_verilog core.v; synth -flatten -lut 4 -top cirbp_core; write_verilog -noattr net.v"
-    )
+    flow = "synth -flatten -noabc -top cirbp_core; abc -lut 4; opt_clean -purge"
+    script = f"read_verilog core.v; {flow}; write_verilog -noattr net.v"
     require_tool("yosys", ["-p", script], tmp_path)
     files["core.v"] = (tmp_path / "net.v").read_text()
     assert check(design, abusive_bursts(design, 40, 0), files=files).mismatches == []

@@ -59,6 +59,11 @@ def test_options(variant):
     survives_abuse(VARIANTS[variant]())
 
 
+def test_a_command_between_two_exchanges_is_not_overrun():
+    """With this seed a frame is sweeping when one exchange follows another at once."""
+    survives_abuse(core(hardware={"interleave": 3}, warm_start=1, iterations=2), 117, seed=1)
+
+
 def test_interleaved_frames_fill_the_pipeline():
     alone, together = (
         verify(core(hardware={"interleave": 3}, warm_start=1), frames, -2.0) for frames in (1, 12)
