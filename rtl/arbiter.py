@@ -9,7 +9,7 @@ from .logic import Wire, choose, choose_hot, lowest
 
 
 def take_turns(m: Module, sources: Sequence[Wire]) -> Wire:
-    """Merge streams. One keeps its turn while it has data; passing the turn on costs a clock."""
+    """Merge streams, a beat from each in turn. After a pause, finding the first costs a clock."""
     if len(sources) == 1:
         return sources[0]
     merged = stream.Signature(sources[0].payload.shape()).create()
@@ -20,9 +20,9 @@ def take_turns(m: Module, sources: Sequence[Wire]) -> Wire:
         merged.payload.eq(choose(turn, [source.payload for source in sources])),
         [source.ready.eq(merged.ready & (turn == i)) for i, source in enumerate(sources)],
     ]
-    later = asking & Cat(turn <= i for i in range(len(sources)))
+    later = asking & Cat(turn < i for i in range(len(sources)))
     indices = [Const(i, turn.shape()) for i in range(len(sources))]
-    with m.If(asking.any()):
+    with m.If(asking.any() & (merged.ready | ~merged.valid)):
         m.d.sync += turn.eq(choose_hot(lowest(m, Mux(later.any(), later, asking)), indices))
     return merged
 

@@ -10,11 +10,13 @@ from amaranth.lib.wiring import In, Out
 from .arbiter import mapped
 from .logic import (
     Wire,
+    amend,
     choose,
     delay,
     either,
     fit,
     magnitude,
+    negate_if,
     pack,
     pulse,
     tree,
@@ -28,7 +30,8 @@ from .vn_memory import VariableBank
 
 def origin_layout(shapes: Shapes) -> StructLayout:
     """The tag of a job: what the visits that follow an update need to know of it."""
-    return StructLayout({"frame": shapes.frame, "bank": shapes.bank, "slot": shapes.slot})
+    fields = {"frame": shapes.frame, "bank": shapes.bank, "slot": shapes.slot, "peek": 1}
+    return StructLayout(fields)
 
 
 def visits_of(m: Module, shapes: Shapes, checks: Wire) -> Wire:
@@ -41,7 +44,8 @@ def visits_of(m: Module, shapes: Shapes, checks: Wire) -> Wire:
         last=step.last,
         around=1,
         bank=origin.bank,
-        committed=step.slot == origin.slot,
+        slot=origin.slot,
+        peek=origin.peek,
         silent=step.early,
         stored=step.again,
     )
@@ -61,7 +65,6 @@ class Committer(wiring.Component):
         self._shapes, self._whole = shapes, whole
         slots, banks = shapes.graph.slots, len(shapes.banks)
         self._search = tree_latency(slots)
-        self.latency = VariableBank.latency + 2 + self._search
         place = {"frame": shapes.frame, "bank": shapes.bank, "address": shapes.address}
         written = {"variable": shapes.variable, "count": shapes.count, "flips": 1, "slots": slots}
         super().__init__(
@@ -83,6 +86,45 @@ class Committer(wiring.Component):
                 "new_messages": Out(shapes.messages(slots)),
             }
         )
+
+    @property
+    def latency(self) -> int:
+        return VariableBank.latency + 2 + self._search
+
+    def _locate(self, m: Module) -> tuple[Wire, Wire, Wire]:
+        """The update a clock later, what is known of its column, and its variable's place."""
+        column = locate(m, self._shapes, self.update.variable, self.valid)
+        update = delay(m, self.update)
+        where = {"bank": column.bank, "address": column.base + update.variable.k}
+        return update, column, pack(self.place.shape(), frame=update.frame, **where)
+
+    def _announce(
+        self, m: Module, valid: Wire, update: Wire, bank: Wire, present: Wire, edge: Wire
+    ) -> None:
+        """Name the checks to visit, of those `present`. `edge` is the one that commits."""
+        skips, peeks = (
+            (update.visit == Visit.OTHERS) & present[1:].any(),
+            update.visit == Visit.PEEK,
+        )
+        slots = Mux(peeks, 1, present & ~Mux(skips, edge.hot, 0))
+        origin = {"frame": update.frame, "bank": bank, "slot": edge.slot, "peek": peeks}
+        tag = pack(origin_layout(self._shapes), **origin)
+        m.d.comb += [
+            self.visiting.eq(valid & (update.visit != Visit.NONE)),
+            self.finished.eq(valid & (update.visit == Visit.NONE)),
+            self.job.eq(pack(self.job.shape(), variable=update.variable, slots=slots, tag=tag)),
+            self.writing.eq(pulse(m, valid & (update.commit != Commit.NONE))),
+        ]
+
+    def _store(self, m: Module, update: Wire, place: Wire, before: Wire, **write: Wire) -> None:
+        """Describe the write, which is a clock behind `update` and `place`, and replaces `before`."""
+        place = delay(m, place)
+        write |= {name: place[name] for name in place.shape().members}
+        write |= {
+            "variable": delay(m, update.variable),
+            "flips": self.new_head.total[-1] != before[-1],
+        }
+        m.d.comb += self.write.eq(pack(self.write.shape(), **write))
 
     def _of_bank(self, bank: Wire, words: list[Wire], slot: int) -> Wire:
         sizes = [each.slots for each in self._shapes.banks]
@@ -118,14 +160,7 @@ class Committer(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         shapes, slots = self._shapes, self._shapes.graph.slots
-        column = locate(m, shapes, self.update.variable, self.valid)
-        update = delay(m, self.update)
-        place = pack(
-            self.place.shape(),
-            frame=update.frame,
-            bank=column.bank,
-            address=column.base + update.variable.k,
-        )
+        update, column, place = self._locate(m)
         m.d.comb += [self.reading.eq(pulse(m, self.valid)), self.place.eq(place)]
 
         # The words arrive.
@@ -142,48 +177,52 @@ class Committer(wiring.Component):
         update = delay(m, update, self._search)
         present = delay(m, present, 1 + self._search)
         place, valid = delay(m, place, self.latency - 1), pulse(m, self.reading, self.latency - 1)
-        hot = best.hot
-        skips = (update.visit == Visit.OTHERS) & present[1:].any()
-        tag = pack(origin_layout(shapes), frame=place.frame, bank=place.bank, slot=best.slot)
-        job = pack(
-            self.job.shape(), variable=update.variable, slots=present & ~Mux(skips, hot, 0), tag=tag
-        )
-        m.d.comb += [
-            self.visiting.eq(valid & (update.visit != Visit.NONE)),
-            self.finished.eq(valid & (update.visit == Visit.NONE)),
-            self.job.eq(job),
-            self.degree.eq(delay(m, column.degree, self.latency - 1)),
-        ]
+        self._announce(m, valid, update, place.bank, present, best)
+        m.d.comb += self.degree.eq(delay(m, column.degree, self.latency - 1))
 
         # The winner is written.
         head, winner = delay(m, head, 2 + self._search), delay(m, best.slot)
-        change = delay(m, best.change)
+        hot, change = best.hot, delay(m, best.change)
         count: Wire = Const(1)
         if self._whole:
             whole = update.commit == Commit.ALL
             change = Mux(delay(m, whole), delay(m, tree(m, changes, Value.__add__)), change)
             hot, count = Mux(whole, present, hot), delay(m, Mux(whole, self.degree, 1))
-        total = wire(m, fit(head.total + change, shapes.total.width))
-        place = delay(m, place)
-        write = pack(
-            self.write.shape(),
-            frame=place.frame,
-            bank=place.bank,
-            address=place.address,
-            variable=delay(m, update.variable),
-            count=count,
-            flips=total[-1] != head.total[-1],
-            slots=delay(m, hot),
-        )
+        self._store(m, update, place, head.total, count=count, slots=delay(m, hot))
         values = [delay(m, value, 1 + self._search) for value in new]
         if self._whole:
             values = [delay(m, value) for value in values]
         else:
             values = [wire(m, choose(winner, [delay(m, value) for value in values]))] * slots
         m.d.comb += [
-            self.writing.eq(pulse(m, valid & (update.commit != Commit.NONE))),
-            self.write.eq(write),
-            self.new_head.eq(pack(shapes.head, total=total, channel=head.channel)),
+            self.new_head.eq(amend(head, total=head.total + change)),
             self.new_messages.eq(Cat(values)),
+        ]
+        return m
+
+
+class ProposalCommitter(Committer):
+    """Commits the edge that the update proposes. It is never `reading`, and keeps no channel value."""
+
+    latency = 1
+
+    def __init__(self, shapes: Shapes) -> None:
+        super().__init__(shapes, whole=False)
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        shapes, slots = self._shapes, self._shapes.graph.slots
+        update, column, place = self._locate(m)
+        proposal, layout = update.proposal, StructLayout({"slot": shapes.slot, "hot": slots})
+        edge = pack(layout, slot=proposal.slot, hot=1 << proposal.slot)
+        self._announce(m, pulse(m, self.valid), update, place.bank, column.slots, edge)
+
+        change = negate_if(proposal.change.negative, Cat(proposal.change.size, 0)).as_signed()
+        change, total = delay(m, change), delay(m, proposal.total)
+        self._store(m, update, place, total, count=1, slots=delay(m, edge.hot))
+        value = wire(m, fit(delay(m, proposal.old) + change, shapes.message.width))
+        m.d.comb += [
+            self.new_head.total.eq(total + change),
+            self.new_messages.eq(value.replicate(slots)),
         ]
         return m

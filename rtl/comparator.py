@@ -2,23 +2,28 @@
 
 from typing import Any
 
-from amaranth import Module, ShapeLike, Signal, Value
+from amaranth import Cat, Module, Mux, ShapeLike, Signal, Value
 from amaranth.lib import wiring
 from amaranth.lib.data import StructLayout
 from amaranth.lib.wiring import In, Out
 
-from .logic import Wire, bits_for, delay, either, larger, pack, pulse, tree, tree_latency
+from .logic import Wire, bits_for, delay, either, fit, pack, pulse, tree, tree_latency
 from .shapes import Shapes
 
 
-def key_layout(shapes: Shapes, metric: ShapeLike, *, edges: bool, checks: bool) -> StructLayout:
+def key_layout(
+    shapes: Shapes, metric: ShapeLike, *, edges: bool, checks: bool, proposals: bool = False
+) -> StructLayout:
     """A candidate. Read as a number it sorts by the model's tie rule, for the indices are inverted.
 
     So the winner depends neither on the banks nor on the order of visits. A key of 0 stands for
-    no candidate: nothing is smaller.
+    no candidate: nothing is smaller. A proposal only rides along, and `present` keeps the last
+    variable's from losing a tie with no candidate.
     """
     return StructLayout(
         {
+            "proposal": shapes.proposal.size if proposals else 0,
+            "present": int(proposals),
             "check": shapes.check.size if checks else 0,
             "not_slot": shapes.slot if edges else 0,
             "not_variable": shapes.variable.size,
@@ -27,9 +32,25 @@ def key_layout(shapes: Shapes, metric: ShapeLike, *, edges: bool, checks: bool) 
     )
 
 
-def key(layout: StructLayout, link: Wire, metric: Wire, eligible: Wire, check: Wire = 0) -> Wire:
+def _rank(entry: Wire) -> Value:
+    return Value.cast(entry)[len(entry.proposal) :]
+
+
+def _beats(a: Wire, b: Wire) -> Value:
+    return _rank(a) > _rank(b)
+
+
+def key(
+    layout: StructLayout,
+    link: Wire,
+    metric: Wire,
+    eligible: Wire,
+    proposal: Wire = 0,
+    check: Wire = 0,
+) -> Wire:
     inverted = {"not_slot": ~link.slot, "not_variable": ~Value.cast(link.variable)}
-    return either(eligible, pack(layout, metric=metric, check=check, **inverted), 0)
+    rank = _rank(pack(layout, metric=metric, check=check, present=1, **inverted))
+    return layout(Cat(fit(proposal, layout["proposal"].width), Mux(eligible, rank, 0)))
 
 
 class Choice:
@@ -40,6 +61,7 @@ class Choice:
         self.variable = shapes.variable(~winner.not_variable)
         self.slot = ~winner.not_slot
         self.check = winner.check
+        self.proposal = shapes.proposal(fit(winner.proposal, shapes.proposal.size))
 
 
 class ComparatorTree(wiring.Component):
@@ -64,7 +86,7 @@ class ComparatorTree(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        winner = tree(m, self.keys, larger, self._spare)
+        winner = tree(m, self.keys, lambda a, b: either(_beats(b, a), b, a), self._spare)
         valid, frame = (
             pulse(m, self.valid, self.latency - 1),
             delay(m, self.frame, self.latency - 1),
@@ -73,6 +95,6 @@ class ComparatorTree(wiring.Component):
             empty = Signal(init=1, name=f"empty{index}")
             arrives = valid & (frame == index)
             m.d.sync += empty.eq(self.clear[index] | empty & ~arrives)
-            with m.If(arrives & (empty | (Value.cast(winner) > Value.cast(best)))):
+            with m.If(arrives & (empty | _beats(winner, best))):
                 m.d.sync += best.eq(winner)
         return m

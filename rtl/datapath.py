@@ -8,12 +8,13 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .arbiter import gated, registered, take_turns
-from .committer import Committer
+from .committer import Committer, ProposalCommitter
 from .control import FrameControl
 from .exchange import Exchange
 from .innovation import sum_latency
 from .lane import Lane
 from .logic import Wire, delay, pack, pulse
+from .lookahead import least_latency
 from .needs import Needs
 from .shapes import Shapes
 from .sweeper import Sweeper
@@ -33,10 +34,14 @@ class Datapath(wiring.Component):
         innovations, whole_checks = needs.innovations, needs.whole_checks
         banks, lanes = len(shapes.banks), shapes.design.hardware.lanes
         least = VariableBank.latency + 1 + sum_latency(shapes.graph.slots) if innovations else 0
+        least = least_latency(shapes.graph.slots) if needs.lookahead else least
         self.banks = [VariableBank(shapes, bank, lanes) for bank in range(banks)]
         self.lanes = [Lane(shapes, least) for _ in range(lanes)]
         if needs.updates:
-            self.committer = Committer(shapes, needs.whole_variables)
+            whole = needs.whole_variables
+            self.committer = (
+                ProposalCommitter(shapes) if needs.lookahead else Committer(shapes, whole)
+            )
         self.controls = [FrameControl(shapes, i, innovations) for i in range(shapes.frames)]
         self.exchange = Exchange(shapes)
 
@@ -133,7 +138,7 @@ class Datapath(wiring.Component):
                 inside = exchange.read_address < self.shapes.banks[index].depth
                 m.d.comb += bank.read(inside, exchange.frame, exchange.read_address)
             m.d.comb += self.totals[index].eq(bank.r[0].head.total)
-            if self.needs.updates:
+            if self.needs.updates and not self.needs.lookahead:
                 committer, place = self.committer, self.committer.place
                 with m.If(committer.reading):
                     m.d.comb += bank.read(place.bank == index, place.frame, place.address)

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from amaranth import Cat, Module, Mux, Value
+from amaranth import Cat, Module, Mux, Value, signed
 from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
@@ -31,7 +31,8 @@ class Lane(wiring.Component):
     """Visits one check per clock.
 
     While `reading`, the banks must be read at `read_links`, and `heads` and `messages` must bring
-    their words. The visit comes out `latency` clocks after that read, and at least `least`.
+    their words. `v2c`, which is L - C, follows those by a clock. The visit comes out `latency`
+    clocks after the read, and at least `least`.
     During `hold` no read starts, and someone else may use the banks.
     """
 
@@ -53,6 +54,7 @@ class Lane(wiring.Component):
                 "read_links": Out(shapes.link).array(banks),
                 "heads": In(shapes.head).array(banks),
                 "messages": In(shapes.messages(shapes.graph.slots)).array(banks),
+                "v2c": Out(signed(shapes.total.width + 1)).array(banks),
                 "visit": Out(visit_signature(shapes)),
             }
         )
@@ -99,7 +101,9 @@ class Lane(wiring.Component):
             wire(m, choose(link.slot, list(word)[: bank.slots]))
             for link, word, bank in zip(links, self.messages, shapes.banks, strict=True)
         ]
-        v2c = [delay(m, head.total - c) for head, c in zip(self.heads, old, strict=True)]
+        v2c = list(self.v2c)
+        for port, head, c in zip(v2c, self.heads, old, strict=True):
+            m.d.comb += port.eq(delay(m, head.total - c))
         signs = Cat(delay(m, link.used) & x[-1] for link, x in zip(links, v2c, strict=True))
         negative = delay(m, (signs ^ signs.xor().as_signed())[: len(signs)], 1 + self._c2v.latency)
         decisions = Cat(link.used & h.total[-1] for link, h in zip(links, self.heads, strict=True))

@@ -11,6 +11,8 @@ class Needs:
     """It asks for updates of variables, or looks around them."""
     innovations: bool = False
     """Its ranking reads D. That takes `updates` too."""
+    lookahead: bool = False
+    """Each D comes with a proposal, and every update hands one back. That takes `innovations`."""
     whole_variables: bool = False
     """It asks for `Commit.ALL`."""
     whole_checks: bool = False

@@ -1,6 +1,6 @@
 """What a policy can do with its frame."""
 
-from amaranth import Module, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 
 from .logic import Wire, pack
 from .shapes import Commit, Scan, Shapes, Visit
@@ -49,6 +49,18 @@ class Port:
         Only an update that visits nothing may be asked for before the frame has settled.
         """
         update = pack(self.shapes.update, variable=variable, slot=slot, commit=commit, visit=visit)
+        m.d.comb += [self.wants_update.eq(when), self.which_update.eq(update)]
+        return self.granted
+
+    def follow(self, m: Module, choice: Wire, when: Wire, *, peek: Wire = 0, at: Wire = 0) -> Value:
+        """Commit what `choice` proposes, or else `peek`: get a proposal for the variable `at`."""
+        update = pack(
+            self.shapes.update,
+            variable=Mux(peek, at, choice.variable),
+            commit=Mux(peek, Commit.NONE, Commit.SLOT),
+            visit=Mux(peek, Visit.PEEK, Visit.OTHERS),
+            proposal=choice.proposal,
+        )
         m.d.comb += [self.wants_update.eq(when), self.which_update.eq(update)]
         return self.granted
 

@@ -1,11 +1,12 @@
 """What a policy may learn from the visits, and the searches that it builds its choice from."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from amaranth import Module, Mux, Value
 
 from .comparator import Choice, ComparatorTree, key, key_layout
+from .innovation import InnovationUnit
 from .logic import Wire, delay, fit, larger, magnitude, pulse, tree, tree_latency, wire
 from .memory import Ram
 from .shapes import Shapes
@@ -23,6 +24,8 @@ class Report:
     metrics: list[Wire]
     eligible: list[Wire]
     age: int
+    proposals: Sequence[Wire] = ()
+    """With `Needs.lookahead`, the best edge of each variable."""
 
     def later(self, m: Module, clocks: int = 1) -> "Report":
         return Report(
@@ -33,12 +36,14 @@ class Report:
             [delay(m, metric, clocks) for metric in self.metrics],
             [delay(m, each, clocks) for each in self.eligible],
             self.age + clocks,
+            [delay(m, each, clocks) for each in self.proposals],
         )
 
 
 class Ranker:
     """Builds a policy's searches. They are shared by all frames in the core.
 
+    `innovations` and `proposals` hold what the policy's needs have built for each bank.
     `iterations` holds each frame's completed iterations. `began` has a bit for each frame whose
     policy has just been granted a request.
     """
@@ -48,12 +53,13 @@ class Ranker:
         m: Module,
         shapes: Shapes,
         visit: Wire,
-        innovations: Callable[[], tuple[list[Wire], int]],
+        innovations: list[Wire],
+        proposals: list[Wire],
         began: Wire,
         iterations: list[Wire],
     ) -> None:
         self.m, self.shapes, self.visit, self.iterations = m, shapes, visit, iterations
-        self._innovations, self._began = innovations, began
+        self._innovations, self._proposals, self._began = innovations, proposals, began
         self.age = 1
         """The greatest age of any search built so far."""
 
@@ -69,12 +75,12 @@ class Ranker:
 
     def innovations(self) -> Report:
         """D of each variable of each visited check. A scan reports a variable at its last check."""
-        metrics, age = self._innovations()
         op = self.visit.op
         eligible = [
             link.used & ((link.slot == link.last_slot) | ~op.scan) for link in self.visit.links
         ]
-        return replace(self._report([], eligible).later(self.m, age), metrics=metrics)
+        report = self._report([], eligible).later(self.m, InnovationUnit.latency)
+        return replace(report, metrics=self._innovations, proposals=self._proposals)
 
     def tallies(self, report: Report, top: int, forget: Wire) -> tuple[Report, list[Wire]]:
         """`report` again, later, and how often each of its edges has been committed, up to `top`.
@@ -89,7 +95,7 @@ class Ranker:
         stored = delay(m, ram.r_data)
         for bank, link in enumerate(late.links):
             count = stored.word_select(bank, width)
-            grows = link.own & late.op.committed & (count != top)
+            grows = link.own & (link.slot == late.op.slot) & (count != top)
             counts.append(fit(Mux(forget, 0, count + grows), width))
         m.d.comb += ram.read(report.valid, word)
         m.d.comb += [ram.w_en.eq(late.valid), ram.w_addr.eq(place)]
@@ -98,8 +104,10 @@ class Ranker:
 
     def _keys(self, report: Report, *, edges: bool, checks: bool = False) -> list[Wire]:
         shape = Value.cast(report.metrics[0]).shape()
-        layout = key_layout(self.shapes, shape, edges=edges, checks=checks)
-        entrants = zip(report.links, report.metrics, report.eligible, strict=True)
+        proposes = bool(report.proposals)
+        layout = key_layout(self.shapes, shape, edges=edges, checks=checks, proposals=proposes)
+        proposals = report.proposals or [0] * len(report.links)
+        entrants = zip(report.links, report.metrics, report.eligible, proposals, strict=True)
         return [key(layout, *entrant, report.op.check) for entrant in entrants]
 
     def _ranked(self, winners: list[Wire], age: int) -> list[Choice]:
@@ -142,8 +150,8 @@ class Ranker:
         top = self._tournament(late, late.valid, leaf, winner, self.shapes.design.code.m)
         return self._ranked(list(top.best), late.age + top.latency)
 
-    def best_variable(self, report: Report) -> list[Choice]:
-        """The best variable of all, by a tournament in each bank."""
+    def best_variable(self, report: Report, spare: int = 0) -> list[Choice]:
+        """The best variable of all, by a tournament in each bank, with `spare` clocks to use it."""
         m, keys = self.m, self._keys(report, edges=False)
         tops = [
             self._tournament(report, report.valid & eligible, link.address, entry, bank.depth)
@@ -154,4 +162,4 @@ class Ranker:
         frames = range(self.shapes.frames)
         winners = [delay(m, tree(m, [top.best[i] for top in tops], larger)) for i in frames]
         slowest = max(top.latency for top in tops)
-        return self._ranked(winners, report.age + slowest + tree_latency(len(tops)) + 1)
+        return self._ranked(winners, report.age + slowest + tree_latency(len(tops)) + 1 + spare)

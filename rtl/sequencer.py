@@ -39,7 +39,7 @@ class NeighbourSequencer(wiring.Component):
     """Turns a variable into its checks, one per clock, with no gap between variables.
 
     A job is taken in one clock, and its first check is offered in the next. It must want a
-    check, and may leave out only one.
+    check, and may leave out only one, or all but the first.
 
     Two checks on a 4-cycle change the same variable, and neither may report that variable's D
     before both have stored their C~. So with `settle` above 0, the checks on 4-cycles first go
@@ -217,7 +217,7 @@ class CheckAddresser(wiring.Component):
                 shapes.link,
                 used=entry.used,
                 own=own,
-                offered=entry.used & (~own | (degree == 1)),
+                offered=entry.used & Mux(op.peek, own, ~own | (degree == 1)),
                 last_slot=entry.last_slot,
                 variable=pack(shapes.variable, column=entry.column, k=k),
                 address=entry.base + k,

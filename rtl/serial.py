@@ -7,6 +7,7 @@ from .committer import origin_layout, visits_of
 from .datapath import Datapath
 from .innovation import InnovationUnit, sum_ahead, sum_latency
 from .logic import Wire, delay, pulse
+from .lookahead import Lookahead
 from .memory import Queue, Ram
 from .policies import Policy
 from .ranking import Ranker
@@ -23,7 +24,7 @@ class SerialDatapath(Datapath):
     def _sequence(self, m: Module, scanned: Wire) -> None:
         """Feed the lane with the passes' checks, and with those around each updated variable."""
         shapes, lane, committer = self.shapes, self.lanes[0], self.committer
-        settle = lane.latency if self.needs.innovations else 0
+        settle = lane.latency + self.needs.lookahead if self.needs.innovations else 0
         sequencer = NeighbourSequencer(shapes, origin_layout(shapes), settle)
         m.submodules.sequencer = sequencer
         if shapes.frames > 1:
@@ -62,7 +63,7 @@ class SerialDatapath(Datapath):
             rams.append(ram)
         return rams
 
-    def _innovations(self, m: Module, pending: list[Ram]) -> tuple[list[Wire], int]:
+    def _innovations(self, m: Module, pending: list[Ram]) -> list[Wire]:
         """D for each bank. The C~ of a variable's other checks are summed while the lane works."""
         shapes, lane, results = self.shapes, self.lanes[0], []
         for index, ram in enumerate(pending):
@@ -77,7 +78,15 @@ class SerialDatapath(Datapath):
             values = lane.visit.values[index]
             m.d.comb += [unit.total.eq(values.head.total), unit.ahead.eq(rest + values.new)]
             results.append(unit.d)
-        return results, InnovationUnit.latency
+        return results
+
+    def _look_ahead(self, m: Module) -> tuple[list[Wire], list[Wire]]:
+        """D and a proposal for each bank."""
+        units = []
+        for index in range(len(self.banks)):
+            m.submodules[f"lookahead{index}"] = bank = Module()
+            units.append(Lookahead(bank, self.shapes, self.lanes[0], index))
+        return [unit.d for unit in units], [unit.proposal for unit in units]
 
     def schedule(self, m: Module, scanned: Wire) -> list[tuple[Wire, Wire]]:
         visit, endings = self.lanes[0].visit, []
@@ -86,7 +95,13 @@ class SerialDatapath(Datapath):
             endings.append((pulse(m, self.committer.finished), self.committer.write.frame))
         else:
             feed(m, scanned, self.lanes[0].ops)
-        pending = self._pending(m) if self.needs.innovations or not self.needs.whole_checks else []
+        innovations: tuple[list[Wire], list[Wire]] = [], []
+        if self.needs.lookahead:
+            innovations = self._look_ahead(m)
+        elif self.needs.innovations:
+            innovations = self._innovations(m, self._pending(m)), []
+        elif not self.needs.whole_checks:
+            self._pending(m)
         ports = [control.port for control in self.controls]
 
         m.submodules.ranking = ranking = Module()
@@ -94,7 +109,7 @@ class SerialDatapath(Datapath):
             ranking,
             self.shapes,
             visit,
-            lambda: self._innovations(m, pending),
+            *innovations,
             began=Cat(port.granted for port in ports),
             iterations=[port.iteration for port in ports],
         )

@@ -33,6 +33,7 @@ class Visit(Enum):
     NONE = 0
     OTHERS = 1  # all but the committed edge's, unless that is the only one
     ALL = 2
+    PEEK = 3  # only the first, and a search is offered this variable alone
 
 
 class Scan(Enum):
@@ -67,6 +68,13 @@ class Shapes:
         self.check = StructLayout({"k": self.k, "row": self.row})
         self.head = StructLayout({"total": self.total, "channel": self.message})
 
+        # C~ - C of an edge. As a sign and a size it is as cheap to compare as to add.
+        self.change = StructLayout({"size": self.residual, "negative": 1})
+        # All that it takes to commit an edge without reading its variable.
+        self.proposal = StructLayout(
+            {"slot": self.slot, "change": self.change, "old": self.message, "total": self.total}
+        )
+
         self.update = StructLayout(
             {
                 "frame": self.frame,
@@ -74,6 +82,7 @@ class Shapes:
                 "slot": self.slot,
                 "commit": Commit,
                 "visit": Visit,
+                "proposal": self.proposal,
             }
         )
         self.op = StructLayout(
@@ -88,7 +97,8 @@ class Shapes:
                 "guard": 1,  # pause after this sweep if it may have made a codeword
                 "around": 1,  # made for a variable, which lies in `bank`
                 "bank": self.bank,
-                "committed": 1,  # that variable has just committed this check's edge
+                "slot": self.slot,  # the edge that the variable has just committed
+                "peek": 1,  # it has committed none, and is the only one on offer
                 "silent": 1,  # store C~, but report nothing
                 "stored": 1,  # report, but C~ has been stored already
             }

@@ -19,8 +19,7 @@ class Cirbp(Policy):
     needs = Needs(innovations=True)
 
     def rank(self, ranker: Ranker) -> list[tuple[Choice, Choice]]:
-        variables = ranker.best_variable(ranker.innovations())
-        ranker.age += 1  # for the comparison with γ
+        variables = ranker.best_variable(ranker.innovations(), spare=1)  # to compare with γ
         return list(zip(variables, ranker.best_edge(ranker.residuals()), strict=True))
 
     def steer(self, m: Module, port: Port, choice: tuple[Choice, Choice]) -> None:
@@ -49,20 +48,23 @@ class Walk(Policy):
         period = self.decoder.jump_period(self.shapes.design.code)
         pointer, steps = Signal(self.shapes.variable), Signal(range(period), init=1)
         jumps = (choice.metric == 0) | (steps == 0)
+        with m.FSM():
+            prime(m, port, "walk")
+            self._walk(m, port, choice, jumps, pointer)
+        # A clock late, to stay off the path from one choice to the next.
+        with m.If(delay(m, port.granted & port.between_steps, reset=True)):
+            m.d.sync += steps.eq(steps + 1)
+            with m.If(jumps):
+                m.d.sync += pointer.eq(self.shapes.successor(pointer)[0])
+
+    def _walk(self, m: Module, port: Port, choice: Choice, jumps: Wire, pointer: Wire) -> None:
         commit: Wire = Mux(jumps, Commit.BEST, Commit.SLOT) if self.follows_edges else Commit.BEST
         visit = Visit.OTHERS
         if self.needs.whole_variables:
             commit, visit = Commit.ALL, Visit.ALL
-        with m.FSM():
-            prime(m, port, "walk")
-            with m.State("walk"):
-                variable = either(jumps, pointer, choice.variable)
-                went = port.update(m, variable, commit, visit, slot=choice.slot, when=port.step(m))
-        # A clock late, to stay off the path from one choice to the next.
-        with m.If(delay(m, went & port.between_steps, reset=True)):
-            m.d.sync += steps.eq(steps + 1)
-            with m.If(jumps):
-                m.d.sync += pointer.eq(self.shapes.successor(pointer)[0])
+        with m.State("walk"):
+            variable = either(jumps, pointer, choice.variable)
+            port.update(m, variable, commit, visit, slot=choice.slot, when=port.step(m))
 
 
 class Lmdrbp(Walk):
@@ -81,7 +83,21 @@ class Slmdrbp(Lmdrbp):
 class LmdCirbp(Walk):
     """Algorithm 3."""
 
-    needs = Needs(innovations=True)
+    def __init__(self, shapes: Shapes) -> None:
+        super().__init__(shapes)
+        self.needs = replace(self.needs, innovations=True, lookahead=not self.needs.whole_variables)
 
     def rank(self, ranker: Ranker) -> list[Choice]:
         return ranker.best_nearby(ranker.innovations(), edges=False)
+
+    def _walk(self, m: Module, port: Port, choice: Choice, jumps: Wire, pointer: Wire) -> None:
+        if not self.needs.lookahead:
+            return super()._walk(m, port, choice, jumps, pointer)
+        # No visit has proposed an edge for the variable of a jump, so a peek gets one first.
+        with (
+            m.State("walk"),
+            m.If(port.follow(m, choice, port.step(m), peek=jumps, at=pointer) & jumps),
+        ):
+            m.next = "land"
+        with m.State("land"), m.If(port.follow(m, choice, port.settled)):
+            m.next = "walk"

@@ -20,7 +20,7 @@ FAULTS = [
             (
                 "a tie between variables goes up",
                 "comparator.py",
-                "(Value.cast(winner) > Value.cast(best))",
+                "_beats(winner, best)",
                 "(winner.metric >= best.metric)",
             ),
             (
@@ -45,7 +45,7 @@ FAULTS = [
             (
                 "checks on 4-cycles report too soon",
                 "serial.py",
-                "settle = lane.latency if",
+                "settle = lane.latency + self.needs.lookahead if",
                 "settle = 1 if",
             ),
             ("a walk stays at a metric of 0", "policies/paper.py", "(choice.metric == 0) | ", ""),
