@@ -45,7 +45,7 @@ class _Curves:
         Eb/N0 in dB. A range or comma list that starts below 0 needs the form --ebn0=-1,0.
     schedule
         lmd-cirbp, cirbp, lmdrbp, slmdrbp, me-cirbp, me-lmd-cirbp, flooding, layered, shuffled,
-        rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
+        lazy-layered, rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
     arithmetic
         fixed (the hardware's) or float.
     warm_start

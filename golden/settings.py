@@ -7,6 +7,7 @@ from .arithmetic import FixedPoint
 from .codes import Code
 from .errors import InputError, require_choice, require_count, require_range
 from .schedules import SCHEDULES
+from .schedules.lazy import SURE
 
 RULES = ("sum-product", "min-sum", "normalised-min-sum", "offset-min-sum")
 # In this order they are also the values of the core's `stop` field.
@@ -21,7 +22,7 @@ class Decoder:
     ----------
     schedule
         The order of updates: lmd-cirbp, cirbp, lmdrbp, slmdrbp, me-cirbp, me-lmd-cirbp, flooding,
-        layered, shuffled, rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
+        layered, lazy-layered, shuffled, rbp, nw-rbp, quota-rbp, svnf-rbp, dsvnf-rbp or rd-rbp.
     arithmetic
         fixed (the hardware's) or float.
     rule
@@ -109,7 +110,12 @@ class Decoder:
     @property
     def sweeps(self) -> int:
         """The sweeps of the warm start. Before `layered` they would only hide a codeword."""
-        return 0 if self.schedule == "layered" else self.warm_start
+        return 0 if SCHEDULES[self.schedule].sweeps else self.warm_start
+
+    @property
+    def sure(self) -> int:
+        """The |L| from which `lazy-layered` takes a variable for settled, in the arithmetic's units."""
+        return SURE * (self.widths.one if self.arithmetic == "fixed" else 1)
 
     def jump_period(self, code: Code) -> int:
         """A walk jumps at every so many steps, whatever its metric: a power of two, or 0 for never.

@@ -7,6 +7,7 @@ from amaranth.lib import stream, wiring
 from amaranth.lib.wiring import In, Out
 
 from ..golden.settings import STOPS
+from .agenda import Agenda
 from .logic import Wire, amend, delay, either, pack, pulse
 from .port import Port
 from .scanner import MOST_IN_FLIGHT, Scanner
@@ -25,6 +26,9 @@ class FrameControl(wiring.Component):
     def __init__(self, shapes: Shapes, index: int, ranks_scans: bool) -> None:
         self._shapes, self._index, self._ranks_scans = shapes, index, ranks_scans
         self.port = Port(shapes)
+        self.scanner = Agenda(shapes) if shapes.design.lazy else Scanner(shapes)
+        self.due = Signal()
+        """This commit ends an iteration after which the stop rule is asked, whatever the syndrome."""
         super().__init__(
             {
                 "start": In(1),
@@ -52,11 +56,15 @@ class FrameControl(wiring.Component):
             }
         )
 
-    def _count_updates(self, m: Module) -> Signal:
+    def _count_updates(self, m: Module, early: Wire) -> Signal:
         """Returns whether an iteration has ended since the stop rule was last asked."""
         port, edges = self.port, self._shapes.design.code.edges
         crossed, committing = Signal(), pulse(m, self.committing)
         position = self.position + delay(m, self.committed)
+        if self._shapes.design.lazy:
+            asks = delay(m, ~early | (port.iteration + 1 >= self.ticket.settings.iterations))
+            reached = Mux(committing, position, self.position) + self.committed
+            m.d.comb += self.due.eq(asks & (reached >= edges))
         with m.If(port.between_steps & port.proceeds):
             m.d.sync += crossed.eq(0)
         with m.If(self.start):
@@ -71,7 +79,7 @@ class FrameControl(wiring.Component):
                 ]
         return crossed
 
-    def _track(self, m: Module, scanner: Scanner) -> Signal:
+    def _track(self, m: Module, scanner: Scanner | Agenda) -> Signal:
         """Returns whether every effect of every command has reached the stop rule."""
         in_flight = Signal(range(MOST_IN_FLIGHT + 1))
         issued = self.ops.valid & self.ops.ready | self.updates.valid & self.updates.ready
@@ -92,10 +100,10 @@ class FrameControl(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         shapes, port, settings = self._shapes, self.port, self.ticket.settings
-        m.submodules.scanner = scanner = Scanner(shapes)
-        settled, crossed = self._track(m, scanner), self._count_updates(m)
-
+        m.submodules.scanner = scanner = self.scanner
         early = settings.stop == STOPS.index("early")
+        settled, crossed = self._track(m, scanner), self._count_updates(m, early)
+
         tested = early | (settings.stop == STOPS.index("iteration")) & crossed
         exhausted = port.iteration >= settings.iterations
         stopping = delay(m, exhausted | tested & self.clean)
@@ -124,7 +132,9 @@ class FrameControl(wiring.Component):
         self._command(m, scanner, warm, warm & settled & delay(m, sweeps_due), early)
         return m
 
-    def _command(self, m: Module, scanner: Scanner, warm: Wire, warm_up: Wire, early: Wire) -> None:
+    def _command(
+        self, m: Module, scanner: Scanner | Agenda, warm: Wire, warm_up: Wire, early: Wire
+    ) -> None:
         """Turn the policy's requests, and the warm start's, into commands."""
         shapes, port = self._shapes, self.port
         kind = Signal(Scan)

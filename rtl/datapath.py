@@ -7,13 +7,14 @@ from amaranth import Cat, Const, Module
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
+from .agenda import in_doubt
 from .arbiter import gated, registered, take_turns
 from .committer import Committer, ProposalCommitter
 from .control import FrameControl
 from .exchange import Exchange
 from .innovation import sum_latency
 from .lane import Lane
-from .logic import Wire, delay, pack, pulse
+from .logic import Wire, choose, delay, pack, pulse
 from .lookahead import least_latency
 from .needs import Needs
 from .shapes import Shapes
@@ -93,6 +94,8 @@ class Datapath(wiring.Component):
         self._read(m)
         self._write(m)
         self._follow_syndrome(m)
+        if self.sweeper and self.shapes.design.lazy:
+            self._keep_agendas(m, self.sweeper)
         for index, control in enumerate(self.controls):
             self._inform(m, control, index, endings)
         return m
@@ -206,6 +209,18 @@ class Datapath(wiring.Component):
             syndrome.weight.eq(weight),
             syndrome.event.eq(pack(syndrome.event.shape(), **event)),
         ]
+
+    def _keep_agendas(self, m: Module, sweeper: Sweeper) -> None:
+        """With checks left out, an iteration may end anywhere in a pass."""
+        result, controls = sweeper.result, self.controls
+        m.d.comb += sweeper.due.eq(choose(result.op.frame, [control.due for control in controls]))
+        check, doubtful = delay(m, result.op.check), delay(m, in_doubt(self.shapes, result))
+        for control in controls:
+            m.d.comb += [
+                control.scanner.swept.eq(pulse(m, control.committing)),
+                control.scanner.swept_check.eq(check),
+                control.scanner.doubtful.eq(doubtful),
+            ]
 
     def _inform(
         self, m: Module, control: FrameControl, index: int, endings: list[tuple[Wire, Wire]]

@@ -102,6 +102,11 @@ class Design:
         return SCHEDULES[self.decoder.schedule].multi_edge
 
     @property
+    def lazy(self) -> bool:
+        """Whether passes go from the lightest check to the heaviest, and skip those that are sure."""
+        return self.decoder.schedule == "lazy-layered"
+
+    @property
     def outputs(self) -> list[int]:
         """The columns that leave the core, in order."""
         whole = self.hardware.output == "codeword"

@@ -11,6 +11,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, pairwise
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..golden import Code
 from .logic import Wire
 
@@ -43,11 +46,14 @@ class Bank:
 
 
 class Graph:
-    def __init__(self, code: Code) -> None:
+    """`order` lists the checks as a pass shall take them, whole blocks at a time."""
+
+    def __init__(self, code: Code, order: NDArray[np.intp] | None = None) -> None:
         self.code, self.z = code, code.z
         self.rows: list[list[Block]] = [[] for _ in range(code.m // self.z)]
         self.columns: list[list[Block]] = [[] for _ in range(code.n // self.z)]
-        for row, variables in enumerate(code.checks[:: self.z]):
+        rows = range(len(self.rows)) if order is None else np.argsort(order[:: self.z]).tolist()
+        for row, variables in zip(rows, code.checks[:: self.z], strict=True):
             for position, variable in enumerate(variables.tolist()):
                 column, shift = divmod(variable, self.z)
                 block = Block(row, column, shift, len(self.columns[column]), position)
@@ -143,7 +149,7 @@ class Graph:
         """For each row, the least distance from its checks back to one sharing a variable."""
         distances = [self.code.m] * len(self.rows)
         for blocks in self.columns:
-            for before, block in pairwise(blocks):
+            for before, block in pairwise(sorted(blocks, key=lambda block: block.row)):
                 rows, lag = block.row - before.row, (block.shift - before.shift) % self.z
                 distances[block.row] = min(distances[block.row], rows * self.z - lag)
         return distances

@@ -5,6 +5,7 @@ from enum import Enum
 from amaranth import Cat, Module, Mux, Value, signed, unsigned
 from amaranth.lib.data import ArrayLayout, StructLayout
 
+from ..golden.schedules.lazy import lightest_first
 from .design import ID_BITS, Design
 from .graph import Graph
 from .logic import Wire, bits_for, pack
@@ -47,7 +48,9 @@ class Scan(Enum):
 class Shapes:
     def __init__(self, design: Design) -> None:
         self.design, self.decoder, self.widths = design, design.decoder, design.decoder.widths
-        self.graph = graph = Graph(design.code)
+        self.graph = graph = Graph(
+            design.code, lightest_first(design.code) if design.lazy else None
+        )
         self.banks, self.frames = graph.banks, design.hardware.interleave
 
         self.message = signed(self.widths.message_bits)

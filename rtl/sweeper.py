@@ -28,6 +28,7 @@ class Sweeper(wiring.Component):
                 "visit": In(visit_signature(shapes)),
                 "slack": In(slack or 1).array(shapes.frames),
                 "resume": In(shapes.frames),
+                "due": In(1),  # halt after this result in any case
                 "finished": Out(1),  # a sweep leaves, written or dropped
                 "result": Out(visit_signature(shapes)),
                 "flips": Out(len(shapes.banks)),
@@ -64,6 +65,8 @@ class Sweeper(wiring.Component):
         if not self._guards:
             return m
         close = choose(result.op.frame, [slack <= self.weight for slack in self.slack])
-        m.d.comb += self.halts.eq(result.valid & result.op.guard & self.flips.any() & close)
+        m.d.comb += self.halts.eq(
+            result.valid & (result.op.guard & self.flips.any() & close | self.due)
+        )
         m.d.sync += halted.eq(halted & ~self.resume | self.halts << result.op.frame)
         return m

@@ -9,6 +9,7 @@ class Schedule:
     dynamic: bool = True
     walks: bool = False  # it chooses a variable by a single walk, then that variable's edge
     multi_edge: bool = False
+    sweeps: bool = False  # it commits check after check, as a warm start does
 
 
 SCHEDULES = {
@@ -19,7 +20,7 @@ SCHEDULES = {
     "me-cirbp": Schedule("multi_edge", multi_edge=True),
     "me-lmd-cirbp": Schedule("multi_edge", multi_edge=True),
     "flooding": Schedule("ordered", dynamic=False),
-    "layered": Schedule("ordered", dynamic=False),
+    "layered": Schedule("ordered", dynamic=False, sweeps=True),
     "shuffled": Schedule("ordered", dynamic=False),
     "rbp": Schedule("residual"),
     "nw-rbp": Schedule("residual"),
@@ -27,4 +28,5 @@ SCHEDULES = {
     "svnf-rbp": Schedule("residual"),
     "dsvnf-rbp": Schedule("residual"),
     "rd-rbp": Schedule("residual"),
+    "lazy-layered": Schedule("ordered", dynamic=False, sweeps=True),
 }

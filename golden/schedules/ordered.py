@@ -1,7 +1,17 @@
-"""The schedules with a fixed order."""
+"""The schedules that go through the graph in a fixed order."""
 
-from .engine import NONE, commit_check, commit_variable, running, visit, visit_all, visit_around
-from .numbers import compiled
+from .engine import (
+    NONE,
+    commit_check,
+    commit_variable,
+    edges_of,
+    running,
+    visit,
+    visit_all,
+    visit_around,
+)
+from .lazy import PASSES_PER_SWEEP
+from .numbers import compiled, wide
 from .search import next_in_turn
 from .state import State
 
@@ -16,13 +26,43 @@ def flooding(s: State) -> None:
 
 
 @compiled
+def _sweeping(s: State) -> bool:
+    """`running`, but the first sweep runs whole: the gateware learns the syndrome from it."""
+    return 0 < s.run.updates < len(s.edge) or running(s)
+
+
+@compiled
 def layered(s: State) -> None:
-    """Check by check. The first sweep runs whole: the gateware learns the syndrome from it."""
+    """Check by check."""
     m = 0
-    while 0 < s.run.updates < len(s.edge) or running(s):
+    while _sweeping(s):
         visit(s, m)
         commit_check(s, m)
         m = 0 if m + 1 == len(s.parity) else m + 1
+
+
+@compiled
+def _is_sure(s: State, m: int) -> bool:
+    sure = True
+    for e in edges_of(s, m):
+        sure &= abs(s.var[s.edge[e].var].total) >= s.run.sure
+    return sure
+
+
+@compiled
+def lazy_layered(s: State) -> None:
+    """Check by check, lightest first. One that left all its variables sure rests until a sweep."""
+    while True:
+        for lap in range(PASSES_PER_SWEEP):
+            for entry in s.agenda:
+                if lap and entry.sure:
+                    continue
+                if not _sweeping(s):
+                    return
+                m = wide(entry.check)
+                visit(s, m)
+                commit_check(s, m)
+                entry.sure = _is_sure(s, m)
 
 
 @compiled

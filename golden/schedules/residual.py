@@ -16,7 +16,7 @@ from .engine import (
 from .numbers import compiled
 from .search import NO_METRIC, next_in_turn, residual_around
 from .state import DECAY, Number, State
-from .tournament import rank_edges, rerank_edges, top_edge
+from .tournament import Metric, rank_edges, rerank_edges, top_edge
 
 
 @compiled
@@ -45,6 +45,24 @@ def nw_rbp(s: State) -> None:
 
 
 @compiled
+def _tallied(s: State, metric: Metric, forgets: bool) -> None:
+    """`rbp` on a metric that counts each edge's updates, and is ranked anew in each iteration."""
+    visit_all(s)
+    ranked = NONE
+    while running(s):
+        if ranked != s.run.iteration:
+            ranked = s.run.iteration
+            if forgets:
+                for edge in s.edge:
+                    edge.tally = 0
+            rank_edges(s, metric)
+        e = top_edge(s)
+        update(s, e)
+        s.edge[e].tally += 1
+        rerank_edges(s, s.edge[e].var, metric)
+
+
+@compiled
 def _within_quota(s: State, e: int) -> Number:
     return residual(s, e) if s.edge[e].tally < s.run.quota + s.run.iteration else NO_METRIC
 
@@ -52,16 +70,7 @@ def _within_quota(s: State, e: int) -> Number:
 @compiled
 def quota_rbp(s: State) -> None:
     """Lee et al.: an edge may be updated `quota` times, and once more for each iteration."""
-    visit_all(s)
-    ranked = NONE
-    while running(s):
-        if ranked != s.run.iteration:
-            ranked = s.run.iteration
-            rank_edges(s, _within_quota)
-        e = top_edge(s)
-        update(s, e)
-        s.edge[e].tally += 1
-        rerank_edges(s, s.edge[e].var, _within_quota)
+    _tallied(s, _within_quota, False)
 
 
 @compiled
@@ -72,18 +81,7 @@ def _decayed(s: State, e: int) -> Number:
 @compiled
 def rd_rbp(s: State) -> None:
     """Zhang and Chen: a residual counts β^k times, after k updates in this iteration."""
-    visit_all(s)
-    ranked = NONE
-    while running(s):
-        if ranked != s.run.iteration:
-            ranked = s.run.iteration
-            for edge in s.edge:
-                edge.tally = 0
-            rank_edges(s, _decayed)
-        e = top_edge(s)
-        update(s, e)
-        s.edge[e].tally += 1
-        rerank_edges(s, s.edge[e].var, _decayed)
+    _tallied(s, _decayed, True)
 
 
 @compiled

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..arithmetic import FLOAT_MESSAGE_MAX, FLOAT_RESOLUTION, FixedPoint
 from ..codes import Code
 from ..settings import STOPS, Decoder
+from .lazy import lightest_first
 from .shuffle import seat_bits, seating
 
 Array = NDArray[Any]
@@ -50,6 +51,7 @@ class State(NamedTuple):
     var_start: Array
     var_edges: Array
     parity: Array  # the syndrome of the decisions
+    agenda: Array  # for lazy-layered: check (lightest first), sure
     scratch: Array  # the box-plus tree, and the messages that leave it
     box_plus: Array  # of every two fixed-point magnitudes
     tables: Array  # rows BELIEF, SHRINK and DECAY
@@ -93,6 +95,7 @@ def _run(code: Code, decoder: Decoder) -> Any:
     numbers = {
         "certain": widths.message_max if fixed else FLOAT_MESSAGE_MAX,
         "gamma": widths.threshold(decoder.gamma) if fixed else decoder.gamma,
+        "sure": decoder.sure,
         "zero": 0 if fixed else FLOAT_RESOLUTION,
     }
     run = _records(
@@ -148,6 +151,8 @@ def new_state(code: Code, decoder: Decoder, batch: Batch) -> State:
     edge["rank"][code.var_edges] = np.arange(code.edges)
     var = _records(code.n, total=number, ahead=number, mark=index, group=np.int32, seat=index)
     var["seat"][seating(code.n)] = np.arange(code.n)
+    agenda = _records(code.m, check=index, sure=np.bool_)
+    agenda["check"] = lightest_first(code)
     widest = int(np.diff(code.check_start).max())
     return State(
         run=_run(code, decoder),
@@ -157,6 +162,7 @@ def new_state(code: Code, decoder: Decoder, batch: Batch) -> State:
         var_start=code.var_start.astype(index),
         var_edges=code.var_edges.astype(index),
         parity=np.zeros(code.m, np.uint8),
+        agenda=agenda,
         scratch=_records(4 * max(widest, 4), up=number, down=number, out=number, sign=number),
         box_plus=_box_plus(decoder.widths),
         tables=_tables(decoder),

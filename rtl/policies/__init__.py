@@ -23,4 +23,5 @@ POLICIES: dict[str, type[Policy] | RoundPolicy] = {
     "svnf-rbp": SvnfRbp,
     "dsvnf-rbp": DsvnfRbp,
     "rd-rbp": RdRbp,
+    "lazy-layered": Layered,  # the frame's agenda knows which checks a pass takes
 }

@@ -88,7 +88,7 @@ def applies(name: str, schedule: str) -> bool:
     if name in ("n_p", "n_g"):
         return SCHEDULES[schedule].multi_edge
     if name == "warm_start":
-        return schedule != "layered"
+        return not SCHEDULES[schedule].sweeps
     return name != "gamma" or schedule == "cirbp"
 
 

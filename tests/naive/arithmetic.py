@@ -29,6 +29,11 @@ class Arithmetic:
         # A pure function of its arguments: remembering it carries no state from step to step.
         self.check = cache(self.check)
 
+    def is_sure(self, llr):
+        if abs(abs(llr) - 6 * self.one) < self.tolerance:
+            raise TooClose
+        return abs(llr) >= 6 * self.one
+
     def check(self, v2c, min_sum):
         """Equation (2): what a check sends on each edge, given what it receives on each."""
         sizes = [abs(x) for x in v2c]

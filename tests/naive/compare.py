@@ -21,7 +21,7 @@ def _stops(f, ended_iteration):
     decoder = f.decoder
     if f.iteration >= decoder.iterations:
         return True
-    if decoder.schedule == "layered" and f.trace and f.iteration == 0:
+    if decoder.schedule.endswith("layered") and f.trace and f.iteration == 0:
         return False
     tested = {"early": True, "iteration": ended_iteration, "never": False}[decoder.stop]
     return tested and f.is_codeword()
@@ -30,7 +30,9 @@ def _stops(f, ended_iteration):
 def _run(f):
     """Decode, and return the number of sweeps that the warm start made."""
     decoder = f.decoder
-    sweeps = 0 if decoder.schedule == "layered" else min(decoder.warm_start, decoder.iterations)
+    sweeps = (
+        0 if decoder.schedule.endswith("layered") else min(decoder.warm_start, decoder.iterations)
+    )
     f.recompute()
     for edges in f.of * sweeps:
         f.commit(edges)

@@ -3,7 +3,7 @@
 from .schedules import latest
 
 # These compute C~ only when they commit it.
-UNRANKED = ("flooding", "layered")
+UNRANKED = ("flooding", "layered", "lazy-layered")
 
 
 def disturbed(f, step):
@@ -20,7 +20,7 @@ def counters(f, sweeps):
     steps = f.steps[sweeps * checks :]
     visited = [m for step in steps for m in disturbed(f, step)]
     pre_updates = sum(len(f.of[m]) - 1 for m in visited)
-    visits = {"flooding": checks * len(steps), "layered": len(steps)}
+    visits = {"flooding": checks * len(steps), "layered": len(steps), "lazy-layered": len(steps)}
     ci_updates = 0
     if schedule == "lmd-cirbp":
         ci_updates = len(f.variables) + sum(len(latest(f, step)) for step in steps)

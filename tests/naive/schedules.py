@@ -114,6 +114,19 @@ def layered(f):
     return cycle(f.of)
 
 
+def lazy_layered(f):
+    checks = sorted(f.of, key=len)
+    while True:
+        todo = checks
+        for _ in range(4):
+            in_doubt = []
+            for edges in todo:
+                yield edges
+                if not all(f.arithmetic.is_sure(f.L[e.n]) for e in edges):
+                    in_doubt.append(edges)
+            todo = in_doubt
+
+
 def shuffled(f):
     return cycle(f.to)
 
@@ -163,7 +176,7 @@ TWINS = {
     twin.__name__.replace("_", "-"): twin
     for twin in (
         *(cirbp, lmdrbp, slmdrbp, lmd_cirbp, me_cirbp, me_lmd_cirbp),
-        *(flooding, layered, shuffled),
+        *(flooding, layered, lazy_layered, shuffled),
         *(rbp, nw_rbp, quota_rbp, rd_rbp, svnf_rbp, dsvnf_rbp),
     )
 }
