@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.settings import STOPS
 from .agenda import Agenda
-from .logic import Wire, amend, delay, either, pack, pulse
+from .logic import Wire, amend, delay, either, pack, pulse, wire
 from .port import Port
 from .scanner import MOST_IN_FLIGHT, Scanner
 from .shapes import TICKET, Scan, Shapes
@@ -60,7 +60,8 @@ class FrameControl(wiring.Component):
         """Returns whether an iteration has ended since the stop rule was last asked."""
         port, edges = self.port, self._shapes.design.code.edges
         crossed, committing = Signal(), pulse(m, self.committing)
-        position = self.position + delay(m, self.committed)
+        position = wire(m, self.position + delay(m, self.committed))
+        beyond = wire(m, position - edges)
         if self._shapes.design.lazy:
             asks = delay(m, ~early | (port.iteration + 1 >= self.ticket.settings.iterations))
             reached = Mux(committing, position, self.position) + self.committed
@@ -71,9 +72,9 @@ class FrameControl(wiring.Component):
             m.d.sync += [self.position.eq(0), port.iteration.eq(0), crossed.eq(0)]
         with m.Elif(committing):
             m.d.sync += self.position.eq(position)
-            with m.If(position >= edges):
+            with m.If(~beyond[-1]):
                 m.d.sync += [
-                    self.position.eq(position - edges),
+                    self.position.eq(beyond),
                     port.iteration.eq(port.iteration + 1),
                     crossed.eq(1),
                 ]

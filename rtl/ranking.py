@@ -104,10 +104,9 @@ class Ranker:
 
     def _keys(self, report: Report, *, edges: bool, checks: bool = False) -> list[Wire]:
         shape = Value.cast(report.metrics[0]).shape()
-        proposes = bool(report.proposals)
-        layout = key_layout(self.shapes, shape, edges=edges, checks=checks, proposals=proposes)
-        proposals = report.proposals or [0] * len(report.links)
-        entrants = zip(report.links, report.metrics, report.eligible, proposals, strict=True)
+        strict = bool(report.proposals)
+        layout = key_layout(self.shapes, shape, edges=edges, checks=checks, strict=strict)
+        entrants = zip(report.links, report.metrics, report.eligible, strict=True)
         return [key(layout, *entrant, report.op.check) for entrant in entrants]
 
     def _ranked(self, winners: list[Wire], age: int) -> list[Choice]:
@@ -119,15 +118,22 @@ class Ranker:
         m, shapes = self.m, self.shapes
         offered = [a & link.offered for a, link in zip(report.eligible, report.links, strict=True)]
         keys = self._keys(replace(report, eligible=offered), edges=edges)
-        comparator = ComparatorTree(keys[0].shape(), len(keys), shapes.frames)
+        rider = shapes.proposal if report.proposals else 0
+        comparator = ComparatorTree(keys[0].shape(), len(keys), shapes.frames, rider)
         m.submodules += comparator
         m.d.comb += [
             comparator.valid.eq(report.valid),
             comparator.frame.eq(report.op.frame),
             comparator.clear.eq(pulse(m, self._began)),
             [port.eq(each) for port, each in zip(comparator.keys, keys, strict=True)],
+            [
+                port.eq(each)
+                for port, each in zip(comparator.riders, report.proposals, strict=False)
+            ],
         ]
-        return self._ranked(list(comparator.best), report.age + comparator.latency)
+        self.age = max(self.age, report.age + comparator.latency)
+        winners = zip(comparator.best, comparator.best_riders, strict=True)
+        return [Choice(shapes, *winner) for winner in winners]
 
     def _tournament(self, report: Report, valid: Wire, leaf: Wire, entry: Wire, size: int) -> Wire:
         self.m.submodules += (tournament := Tournament(self.shapes, entry.shape(), size))

@@ -7,7 +7,7 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from .lane import visit_signature
-from .logic import choose, delay, pack, pulse, reduce, wire
+from .logic import amend, choose, delay, pack, pulse, reduce, wire
 from .shapes import Shapes
 
 
@@ -43,10 +43,7 @@ class Sweeper(wiring.Component):
         flips = []
         for bank, (link, values) in enumerate(zip(visit.links, visit.values, strict=True)):
             before = values.head.total
-            head = pack(
-                shapes.head, total=before - values.old + values.new, channel=values.head.channel
-            )
-            head = wire(m, head)
+            head = wire(m, amend(values.head, total=before + (values.new - values.old)))
             flips.append(delay(m, link.used & (head.total[-1] != before[-1])))
             values = pack(shapes.values, head=head, new=values.new)
             m.d.comb += result.values[bank].eq(delay(m, values, self.latency))

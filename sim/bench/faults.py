@@ -20,8 +20,8 @@ FAULTS = [
             (
                 "a tie between variables goes up",
                 "comparator.py",
-                "_beats(winner, best)",
-                "(winner.metric >= best.metric)",
+                "(winner.key > Value.cast(best))",
+                "(best.shape()(winner.key).metric >= best.metric)",
             ),
             (
                 "V2C saturates one too low",
