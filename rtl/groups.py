@@ -104,13 +104,20 @@ class Groups(wiring.Component):
 
         left = wire(m, occupied & ~done)
         first = first_in_turn(m, left, r[_ROW_BITS:])
+        # Most of the upper groups are empty. So it runs on, a group per clock, and then goes back.
+        skimming, matched = Signal(init=1), delay(m, group, _MATCHING)
+        with m.If(skimming & (group != 0)):
+            m.d.sync += group.eq(group - 1)
         with m.If(waiting != 0):
             m.d.sync += waiting.eq(waiting - 1)
+        with m.Elif(skimming):
+            with m.If(occupied.any()):
+                m.d.sync += [group.eq(matched), waiting.eq(_MATCHING), skimming.eq(0)]
         with m.Elif(~spent & (~has_row | takes_row)):
             m.d.sync += [row.eq(first), has_row.eq(left.any()), done.eq(done | 1 << first)]
             with m.If(left == 0):
                 m.d.sync += [group.eq(group - 1), spent.eq(group == 0)]
-                m.d.sync += [waiting.eq(_MATCHING), done.eq(0)]
+                m.d.sync += [waiting.eq(_MATCHING), done.eq(0), skimming.eq(1)]
         return going & seats.any(), Cat(seat, seats_row), going
 
     def elaborate(self, platform: Any) -> Module:

@@ -26,7 +26,8 @@ class MultiEdgeDatapath(Datapath):
     def __init__(self, shapes: Shapes, policy: RoundPolicy) -> None:
         super().__init__(shapes, Needs())
         self._follows, lanes = policy.follows, len(self.lanes)
-        self._parts = 1 << bits_for(lanes)
+        # Beyond two lanes, half as many parts keep up nearly as well, in far less area.
+        self._parts = 1 << bits_for(lanes) - (lanes > 2)
         # A lane gets its share of the heavy walkers, and of the light ones.
         self._walkers = min(shapes.decoder.n_p, shapes.decoder.n_p // lanes + 2)
         self.refreshers = [
