@@ -49,6 +49,7 @@ def synth(
         [
             ("part", result.part),
             ("LUTs", result.luts),
+            *([("LUT sites after packing", result.lut_sites)] if result.lut_sites else []),
             ("flip-flops", result.ffs),
             ("block RAMs (18 kbit)", result.brams),
             ("multipliers", result.multipliers),

@@ -12,7 +12,7 @@ from ..constraints import TARGETS, Target
 from ..golden import InputError, ToolError
 from ..golden.errors import require_choice, require_range
 from .design import Design
-from .tools import failure, require_tool, run_tool
+from .tools import failure, run_tool
 from .verilog import verilog
 
 # The last step of synth_ecp5, which only names the cells, is slow.
@@ -42,13 +42,18 @@ class Synthesis:
     multipliers: int
     fmax_mhz: float | None = None  # only after routing
     critical_path: list[str] = field(default_factory=list)  # its nets, each with its arrival time
+    lut_sites: int | None = None  # `luts`, and those that the packer adds to feed carry chains
 
 
 def map_cells(folder: Path, files: Sequence[str], top: str, target: Target) -> Synthesis:
     """Run Yosys on the Verilog `files` in `folder`, and count what it makes of them."""
     flow = (ECP5_FLOW if target.device else _XILINX_FLOW).format(top=top)
     script = f"read_verilog {' '.join(files)}; {flow}; tee -q -o cells.json stat -json"
-    require_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
+    succeeded, said = run_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
+    if not succeeded:
+        # A failed assertion reaches only the log.
+        log = folder / "synthesis.log"
+        raise failure("yosys", said or log.read_text(errors="replace"))
     cells = json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
 
     def total(weights: dict[str, int]) -> int:
@@ -111,6 +116,7 @@ def place_and_route(
         estimate,
         fmax_mhz=round(min(clock["achieved"] for clock in report["fmax"].values()), 1),
         critical_path=_critical_path(report),
+        lut_sites=report["utilization"]["TRELLIS_COMB"]["used"],
     )
 
 

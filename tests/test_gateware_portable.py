@@ -9,8 +9,8 @@ from pathlib import Path
 
 import pytest
 from cirbp.constraints import TARGETS
-from cirbp.golden import SCHEDULES, load_code, random_code
-from cirbp.rtl import Design, synthesise, verilog
+from cirbp.golden import SCHEDULES, ToolError, load_code, random_code
+from cirbp.rtl import Design, synthesis, synthesise, verilog
 from cirbp.rtl.synthesis import shortage
 from cirbp.rtl.tools import require_tool
 from cirbp.sim.bench.abuse import abusive_bursts
@@ -69,12 +69,20 @@ def test_the_same_bytes_each_run_under_one_prefix():
     assert not re.search(r"\.py\b|always @\*", text)
 
 
+def test_no_name_looks_like_a_bit_of_another():
+    """Yosys's LUT mapper stops on a design that has both `a` and `\\a[1]`."""
+    names = re.findall(r"\\\S+", sources(core())["core.v"])
+    assert len(names) > 100
+    assert [name for name in names if "[" in name] == []
+
+
 @pytest.mark.parametrize(
     "options",
     [
         pytest.param({"hardware": {"interleave": 3}, "warm_start": 1}),
         pytest.param({"schedule": "cirbp"}, marks=pytest.mark.slow),
         pytest.param({"schedule": "layered"}, marks=pytest.mark.slow),
+        pytest.param({"schedule": "lazy-layered"}, marks=pytest.mark.slow),
         pytest.param(
             {"schedule": "me-lmd-cirbp", "hardware": {"lanes": 2}}, marks=pytest.mark.slow
         ),
@@ -110,6 +118,13 @@ def test_a_core_that_does_not_fit_is_told_what_ran_out():
     message = shortage(log, TARGETS["ecp5-25k"])
     assert "130 block RAMs, and there are 56" in message
     assert "flip-flops" not in message
+
+
+def test_a_failure_that_only_the_log_has_is_told(tmp_path, monkeypatch):
+    (tmp_path / "synthesis.log").write_text("mapping\nERROR: Assert `a == b' failed\n")
+    monkeypatch.setattr(synthesis, "run_tool", lambda *arguments: (False, ""))
+    with pytest.raises(ToolError, match="yosys failed: ERROR: Assert"):
+        synthesis.map_cells(tmp_path, ["core.v"], "top", TARGETS["ecp5-25k"])
 
 
 @needs_yosys
