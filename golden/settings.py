@@ -114,7 +114,7 @@ class Decoder:
 
     @property
     def sure(self) -> int:
-        """The |L| from which `lazy-layered` takes a variable for settled, in the arithmetic's units."""
+        """The |L| from which `lazy-layered` is sure of a variable, in the arithmetic's units."""
         return SURE * (self.widths.one if self.arithmetic == "fixed" else 1)
 
     def jump_period(self, code: Code) -> int:

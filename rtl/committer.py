@@ -102,10 +102,8 @@ class Committer(wiring.Component):
         self, m: Module, valid: Wire, update: Wire, bank: Wire, present: Wire, edge: Wire
     ) -> None:
         """Name the checks to visit, of those `present`. `edge` is the one that commits."""
-        skips, peeks = (
-            (update.visit == Visit.OTHERS) & present[1:].any(),
-            update.visit == Visit.PEEK,
-        )
+        skips = (update.visit == Visit.OTHERS) & present[1:].any()
+        peeks = update.visit == Visit.PEEK
         slots = Mux(peeks, 1, present & ~Mux(skips, edge.hot, 0))
         origin = {"frame": update.frame, "bank": bank, "slot": edge.slot, "peek": peeks}
         tag = pack(origin_layout(self._shapes), **origin)
@@ -117,14 +115,11 @@ class Committer(wiring.Component):
         ]
 
     def _store(self, m: Module, update: Wire, place: Wire, before: Wire, **write: Wire) -> None:
-        """Describe the write, which is a clock behind `update` and `place`, and replaces `before`."""
+        """Describe the write, a clock after `update` and `place`. L was `before`."""
         place = delay(m, place)
         write |= {name: place[name] for name in place.shape().members}
-        write |= {
-            "variable": delay(m, update.variable),
-            "flips": self.new_head.total[-1] != before[-1],
-        }
-        m.d.comb += self.write.eq(pack(self.write.shape(), **write))
+        variable, flips = delay(m, update.variable), self.new_head.total[-1] != before[-1]
+        m.d.comb += self.write.eq(pack(self.write.shape(), variable=variable, flips=flips, **write))
 
     def _of_bank(self, bank: Wire, words: list[Wire], slot: int) -> Wire:
         sizes = [each.slots for each in self._shapes.banks]
@@ -159,7 +154,7 @@ class Committer(wiring.Component):
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        shapes, slots = self._shapes, self._shapes.graph.slots
+        slots = self._shapes.graph.slots
         update, column, place = self._locate(m)
         m.d.comb += [self.reading.eq(pulse(m, self.valid)), self.place.eq(place)]
 
@@ -202,7 +197,7 @@ class Committer(wiring.Component):
 
 
 class ProposalCommitter(Committer):
-    """Commits the edge that the update proposes. It is never `reading`, and keeps no channel value."""
+    """Commits the edge that the update proposes. It reads nothing, and keeps no channel value."""
 
     latency = 1
 

@@ -72,9 +72,7 @@ class ComparatorTree(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         # The riders stay out of the tree: one multiplexer after it is smaller, and faster.
-        layout = StructLayout(
-            {"key": len(Value.cast(self.keys[0])), "place": range(len(self.keys))}
-        )
+        layout = StructLayout({"key": self.keys[0].shape().size, "place": range(len(self.keys))})
         entrants = [pack(layout, key=each, place=i) for i, each in enumerate(self.keys)]
         winner = tree(m, entrants, lambda a, b: either(b.key > a.key, b, a), self._spare)
         riders = [delay(m, each, self.latency - 1) for each in self.riders]

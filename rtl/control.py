@@ -28,7 +28,7 @@ class FrameControl(wiring.Component):
         self.port = Port(shapes)
         self.scanner = Agenda(shapes) if shapes.design.lazy else Scanner(shapes)
         self.due = Signal()
-        """This commit ends an iteration after which the stop rule is asked, whatever the syndrome."""
+        """This commit ends an iteration at which the frame may stop without having flipped."""
         super().__init__(
             {
                 "start": In(1),

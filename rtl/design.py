@@ -103,7 +103,7 @@ class Design:
 
     @property
     def lazy(self) -> bool:
-        """Whether passes go from the lightest check to the heaviest, and skip those that are sure."""
+        """Whether passes take the lightest checks first, and skip those that are sure."""
         return self.decoder.schedule == "lazy-layered"
 
     @property

@@ -126,10 +126,7 @@ class Ranker:
             comparator.frame.eq(report.op.frame),
             comparator.clear.eq(pulse(m, self._began)),
             [port.eq(each) for port, each in zip(comparator.keys, keys, strict=True)],
-            [
-                port.eq(each)
-                for port, each in zip(comparator.riders, report.proposals, strict=False)
-            ],
+            [comparator.riders[bank].eq(each) for bank, each in enumerate(report.proposals)],
         ]
         self.age = max(self.age, report.age + comparator.latency)
         winners = zip(comparator.best, comparator.best_riders, strict=True)

@@ -24,6 +24,7 @@ class SerialDatapath(Datapath):
     def _sequence(self, m: Module, scanned: Wire) -> None:
         """Feed the lane with the passes' checks, and with those around each updated variable."""
         shapes, lane, committer = self.shapes, self.lanes[0], self.committer
+        # The lookahead stores a clock after the lane.
         settle = lane.latency + self.needs.lookahead if self.needs.innovations else 0
         sequencer = NeighbourSequencer(shapes, origin_layout(shapes), settle)
         m.submodules.sequencer = sequencer

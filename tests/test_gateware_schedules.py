@@ -42,6 +42,12 @@ def rate_matched_code():
 
 VARIANTS = {
     "interleaved, warm start": lambda: core(hardware={"interleave": 3}, warm_start=1),
+    "untidy code": lambda: core(untidy_code()),
+    # A D of 0 at variable 15 makes a key of all zeros, as no candidate does.
+    "sixteen variables": lambda: core(random_code(16, 8, 1)),
+    "untidy code, lazy, interleaved": lambda: core(
+        untidy_code(), {"interleave": 2}, schedule="lazy-layered"
+    ),
     "untidy code, whole variables, min-sum": lambda: core(
         untidy_code(), commit="variable", rule="offset-min-sum"
     ),
@@ -70,6 +76,24 @@ def test_interleaved_frames_fill_the_pipeline():
     )
     assert together.mismatches == []
     assert together.clocks / together.visits < alone.clocks / alone.visits / 1.8
+
+
+@pytest.mark.slow
+def test_eight_frames_keep_the_lane_busy():
+    result = verify(core(load_code("W-1944"), {"interleave": 8}, iterations=20), 48)
+    assert result.mismatches == []
+    assert result.clocks <= 1.5 * result.visits
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "ebn0_db"), [("W-1944", 2.0), ("N-500", 2.2), ("N-1848", 1.3)])
+def test_lazy_layered_takes_fewer_clocks(name, ebn0_db):
+    plain, lazy = (
+        verify(core(load_code(name), {"interleave": 8}, schedule=each, iterations=20), 96, ebn0_db)
+        for each in ("layered", "lazy-layered")
+    )
+    assert plain.mismatches == lazy.mismatches == []
+    assert lazy.clocks < 0.9 * plain.clocks
 
 
 @pytest.mark.slow

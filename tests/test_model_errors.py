@@ -1,4 +1,4 @@
-"""Error rates: the paper's figure, and the trap that rounding sets for a walk."""
+"""Error rates: the paper's figure, `lazy-layered`'s claim, and the trap that rounding sets for a walk."""
 
 import pytest
 from cirbp.golden import Decoder, FixedPoint, decode, gallager_code, load_code, transmit
@@ -20,6 +20,18 @@ def test_one_iteration_on_n_500_has_the_papers_error_rate(frames):
     assert binomtest(int(floating.sum()), frames, 5e-3).pvalue > SIGNIFICANCE
     # McNemar's test: on the same noise, a frame that just one loses is as likely to be either's.
     assert not only_one or binomtest(only_fixed, only_one).pvalue > SIGNIFICANCE
+
+
+@pytest.mark.parametrize(("name", "ebn0_db"), [("W-1944", 1.25), ("N-500", 1.0), ("N-1848", 0.5)])
+def test_lazy_layered_visits_fewer_checks_and_loses_no_more_frames(name, ebn0_db):
+    code = load_code(name)
+    sent, llrs = transmit(code, ebn0_db, 300)
+    results = [decode(code, llrs, Decoder(schedule=each)) for each in ("layered", "lazy-layered")]
+    plain, lazy = ((each.codewords != sent).any(axis=1) for each in results)
+    assert results[1].visits.sum() < 0.9 * results[0].visits.sum()
+    assert plain.sum() >= 5
+    only_lazy, only_one = int((lazy & ~plain).sum()), int((lazy ^ plain).sum())
+    assert binomtest(only_lazy, only_one, alternative="greater").pvalue > SIGNIFICANCE
 
 
 def test_periodic_jumps_free_a_walk_from_a_rounding_cycle(monkeypatch):

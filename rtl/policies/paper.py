@@ -92,12 +92,12 @@ class LmdCirbp(Walk):
 
     def _walk(self, m: Module, port: Port, choice: Choice, jumps: Wire, pointer: Wire) -> None:
         if not self.needs.lookahead:
-            return super()._walk(m, port, choice, jumps, pointer)
+            super()._walk(m, port, choice, jumps, pointer)
+            return
         # No visit has proposed an edge for the variable of a jump, so a peek gets one first.
-        with (
-            m.State("walk"),
-            m.If(port.follow(m, choice, port.step(m), peek=jumps, at=pointer) & jumps),
-        ):
-            m.next = "land"
+        with m.State("walk"):
+            went = port.follow(m, choice, port.step(m), peek=jumps, at=pointer)
+            with m.If(went & jumps):
+                m.next = "land"
         with m.State("land"), m.If(port.follow(m, choice, port.settled)):
             m.next = "walk"

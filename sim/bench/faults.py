@@ -16,7 +16,14 @@ FAULTS = [
     Fault(name, core, file, right, wrong)
     for core, rows in {
         "serial": [
-            ("a tie between edges goes up", "committer.py", "b.size > a.size", "b.size >= a.size"),
+            (
+                "a tie between proposals goes up",
+                "lookahead.py",
+                "b.change.size > a.change.size",
+                "b.change.size >= a.change.size",
+            ),
+            ("a committed edge keeps its residual", "lookahead.py", "op.last & ~op.peek", "0"),
+            ("a peek clears an edge", "lookahead.py", "op.last & ~op.peek", "op.last"),
             (
                 "a tie between variables goes up",
                 "comparator.py",
@@ -83,6 +90,7 @@ FAULTS = [
             ),
         ],
         "interleaved": [
+            ("a tie between edges goes up", "committer.py", "b.size > a.size", "b.size >= a.size"),
             (
                 "the tournament does not forward",
                 "tournament.py",
@@ -112,6 +120,11 @@ FAULTS = [
             ),
             ("a sweep runs past the codeword", "sweeper.py", "slack <= self.weight", "slack <= 0"),
             ("a flip toggles a check not yet captured", "syndrome.py", "valid & ~ahead", "valid"),
+        ],
+        "lazy": [
+            ("a total of -6 is in doubt", "agenda.py", "total > -sure", "total >= -sure"),
+            ("a listed check reads a stale total", "agenda.py", "self.in_flight == 0", "1"),
+            ("a pass runs past the limit", "sweeper.py", " | self.due", ""),
         ],
         "multi-edge": [
             (

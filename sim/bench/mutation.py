@@ -47,6 +47,7 @@ def cores() -> dict[str, Design]:
         "serial": design(shown()),
         "interleaved": design(shown(interleave=3), schedule="cirbp", warm_start=1),
         "layered": design(shown(), schedule="layered"),
+        "lazy": design(shown(), schedule="lazy-layered"),
         "multi-edge": design(shown(lanes=2), schedule="me-lmd-cirbp", n_p=7, n_g=4),
     }
 

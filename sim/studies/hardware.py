@@ -1,15 +1,17 @@
 """The hardware figures of the manual. Clocks are at 2.0 dB, on W-1944 unless a row says else."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import mean
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...golden import SCHEDULES, Decoder, FixedPoint, InputError, load_code
 from ...golden.errors import require_choice
 from ...golden.storage import write_text
 from ...rtl import Design, Hardware
+from ..bench import Verification
 from ..bench.simulators import Progress
 from ..rates import Runner, sweep
 from ..rates.plots import new_figure, save
@@ -18,15 +20,33 @@ from .measure import area, clocks
 
 EBN0_DB = 2.0
 MODEL_FRAMES = 500
+CORE_FRAMES = 96
 # (N_P, N_G, lanes)
 ROUNDS = [(9, 4, 1), (27, 16, 1), (27, 16, 2), (27, 16, 4)]
 WIDTHS = [(2, 6, 7, 8), (3, 7, 8, 6), (3, 7, 8, 8), (4, 8, 9, 8)]
-# For each code: Eb/N0 for the cost, Eb/N0 for the error rate, and the cheapest warm start.
-RACES = {"W-1944": (2.0, 1.25, 2), "N-500": (2.2, 1.5, 4), "N-1848": (1.3, 0.7, 5)}
+
+
+class Race(NamedTuple):
+    easy_db: float  # where the cost is measured
+    hard_db: float  # where errors are frequent enough to compare
+    sweeps: int  # the warm start that needs the fewest visits
+    frames: int
+
+
+RACES = {
+    "W-1944": Race(2.0, 1.25, 2, 3000),
+    "N-500": Race(2.2, 1.5, 4, 20_000),
+    "N-1848": Race(1.3, 0.7, 5, 3000),
+}
 
 
 def _design(code: str = "W-1944", lanes: int = 1, interleave: int = 1, **decoder: Any) -> Design:
     return Design(load_code(code), Decoder(**decoder), Hardware(lanes=lanes, interleave=interleave))
+
+
+def _rate(design: Design, run: Verification, mhz: float) -> str:
+    """Information, in Mb/s."""
+    return f"{mhz * design.code.k * run.frames / run.clocks:.1f}"
 
 
 class Study:
@@ -70,22 +90,29 @@ class Study:
             _plot_lanes(rows, self._plots / "lanes.png")
         return Table("Multi-edge rounds and lanes", ("N_P, N_G", "Lanes", *self._COSTS), rows)
 
+    def _run(self, design: Design, ebn0_db: float = EBN0_DB) -> Verification:
+        """A core that takes tens of clocks for an update gets few frames, and the others many."""
+        slow = SCHEDULES[design.decoder.schedule].dynamic and design.hardware.interleave == 1
+        return clocks(design, 3 if slow else CORE_FRAMES, ebn0_db, self._progress)
+
     def throughput(self) -> Table:
         rows = []
-        for schedule, interleave, sweeps, frames in [
-            ("lmd-cirbp", 1, 0, 3),
-            ("lmd-cirbp", 8, 0, 48),
-            ("lmd-cirbp", 8, 2, 48),
-            ("layered", 1, 0, 48),
+        for schedule, interleave, sweeps in [
+            ("lmd-cirbp", 1, 0),
+            ("lmd-cirbp", 8, 0),
+            ("lmd-cirbp", 8, 2),
+            ("layered", 1, 0),
+            ("lazy-layered", 8, 0),
         ]:
             design = _design(schedule=schedule, interleave=interleave, warm_start=sweeps)
-            run = clocks(design, frames, EBN0_DB, self._progress)
+            run = self._run(design)
             rows.append(
                 [
-                    *(f"`{schedule}`", interleave, sweeps, frames, round(run.clocks / frames)),
+                    *(f"`{schedule}`", interleave, sweeps, run.frames),
+                    round(run.clocks / run.frames),
                     f"{run.clocks / run.visits:.2f}",
                     round(mean(run.frame_clocks)),
-                    f"{80 * design.code.k * frames / run.clocks:.1f}",
+                    _rate(design, run, 80),
                 ]
             )
         header = ("Schedule", "Interleave", "Warm start", "Frames", "Clocks per frame")
@@ -93,23 +120,32 @@ class Study:
             "Throughput", (*header, "per visit", "Latency, clocks", "Mb/s at 80 MHz"), rows
         )
 
+    def _racer(self, code: str, race: Race, name: str, **decoder: Any) -> list[Any]:
+        levels, model = [race.easy_db, race.hard_db], Decoder(iterations=50, **decoder)
+        easy, hard = sweep(code, model, levels, frames=race.frames, runner=self._runner)
+        errors = [each["frame_errors"] for each in (easy.after(20), hard.after(20), hard.after(50))]
+        pace = [
+            round(
+                self._run(_design(code, interleave=n, **decoder), race.easy_db).clocks / CORE_FRAMES
+            )
+            if n > 1 or not model.sweeps
+            else ""
+            for n in (1, 8)
+        ]
+        return [code, name, round(easy.mean_visits(20)), *pace, race.frames, *errors]
+
     def race(self) -> Table:
         rows = []
-        for code, (easy, hard, sweeps) in RACES.items():
-            for name, decoder in {
-                "`layered`, 50 iterations": Decoder(schedule="layered", iterations=50),
-                f"`--warm-start {sweeps}`": Decoder(warm_start=sweeps),
-                f"`--warm-start {sweeps} --commit variable`": Decoder(
-                    warm_start=sweeps, commit="variable"
-                ),
-            }.items():
-                cost, rate = sweep(
-                    code, decoder, [easy, hard], frames=MODEL_FRAMES, runner=self._runner
-                )
-                visits, errors = round(cost.mean_visits()), rate.after()["frame_errors"]
-                rows.append([code, name, f"{visits} at {easy} dB", f"{errors} at {hard} dB"])
-        header = ("Code", "Decoder", "Visits per frame", f"Frame errors in {MODEL_FRAMES}")
-        return Table("Against layered", header, rows)
+        for code, race in RACES.items():
+            warm = f"`lmd-cirbp --warm-start {race.sweeps}`"
+            rows += [
+                self._racer(code, race, "`layered`", schedule="layered"),
+                self._racer(code, race, "`lazy-layered`", schedule="lazy-layered"),
+                self._racer(code, race, warm, warm_start=race.sweeps),
+            ]
+        costs = ("Visits per frame", "Clocks per frame", "with `--interleave 8`")
+        errors = ("Frames", "Frame errors", "in more noise", "and after 50 iterations")
+        return Table("Against layered", ("Code", "Decoder", *costs, *errors), rows)
 
     def widths(self) -> Table:
         sizes = [area(_design(widths=FixedPoint(*each)), self._progress) for each in WIDTHS]
@@ -118,13 +154,27 @@ class Study:
         return Table("Word lengths", header, rows)
 
     def _routed(self, title: str, designs: dict[str, Design]) -> Table:
-        sizes = {name: area(each, self._progress, route=True) for name, each in designs.items()}
-        rows = [[f"`{name}`", s.luts, s.ffs, s.brams, s.fmax_mhz] for name, s in sizes.items()]
-        return Table(title, ("Core", "LUT4s", "Flip-flops", "Block RAMs", "Fmax, MHz"), rows)
+        rows = []
+        for name, design in designs.items():
+            size, run = area(design, self._progress, route=True), self._run(design)
+            mhz = size.fmax_mhz or math.nan
+            pace = f"{1000 / mhz * sum(run.frame_clocks) / run.updates:.0f}"
+            cells = size.luts, size.lut_sites, size.ffs, size.brams
+            alone = design.hardware.interleave == 1
+            rows.append([f"`{name}`", *cells, mhz, pace if alone else "", _rate(design, run, mhz)])
+        header = ("Core", "LUT4s", "packed", "Flip-flops", "Block RAMs", "Fmax, MHz")
+        return Table(title, (*header, "ns per update", "Mb/s at Fmax"), rows)
 
     def routed(self) -> Table:
-        design = _design(interleave=8, warm_start=2)
-        return self._routed("Routed", {"W-1944 --interleave 8 --warm-start 2": design})
+        designs = {
+            "W-1944": _design(),
+            "W-1944 --interleave 8 --warm-start 2": _design(interleave=8, warm_start=2),
+            "W-1944 --schedule layered": _design(schedule="layered"),
+            "W-1944 --schedule lazy-layered --interleave 8": _design(
+                schedule="lazy-layered", interleave=8
+            ),
+        }
+        return self._routed("Routed", designs)
 
     def large(self) -> Table:
         designs = {code: _design(code) for code in ("N-500", "N-1848")}
