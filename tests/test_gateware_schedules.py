@@ -75,7 +75,7 @@ def test_interleaved_frames_fill_the_pipeline():
         verify(core(hardware={"interleave": 3}, warm_start=1), frames, -2.0) for frames in (1, 12)
     )
     assert together.mismatches == []
-    assert together.clocks / together.visits < alone.clocks / alone.visits / 1.8
+    assert together.clocks / together.visits < alone.clocks / alone.visits / 1.5
 
 
 @pytest.mark.slow

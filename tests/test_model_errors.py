@@ -1,4 +1,4 @@
-"""Error rates: the paper's figure, `lazy-layered`'s claim, and the trap that rounding sets for a walk."""
+"""Error rates: the paper's figure, lazy sweeps, and the trap that rounding sets for a walk."""
 
 import pytest
 from cirbp.golden import Decoder, FixedPoint, decode, gallager_code, load_code, transmit

@@ -2,12 +2,15 @@
 
 import math
 import sqlite3
+import zlib
+from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from cirbp.golden import Decoder, InputError, ToolError, decode, load_code
 from cirbp.sim.rates import Case, Effort, Runner, runner, sweep, variants
+from cirbp.sim.rates.case import model_digest
 from cirbp.sim.rates.point import labels
 from cirbp.sim.rates.tally import count_blocks
 from scipy.stats import norm
@@ -126,6 +129,35 @@ def test_a_store_serves_only_the_same_experiment(tmp_path, monkeypatch):
     key = run().case.key
     monkeypatch.setattr("cirbp.sim.rates.case.model_digest", lambda: "edited")
     assert Case(CODE, LAYERED, 2, Effort(130)).key != key
+
+
+STORE_1 = f"""
+PRAGMA application_id = {0x63697262};
+PRAGMA user_version = 1;
+CREATE TABLE blocks (
+    key TEXT, block INTEGER, frames INTEGER, tally BLOB, PRIMARY KEY (key, block, frames)
+) WITHOUT ROWID;
+"""
+TALLY_1 = b"""{
+    "frames": 40, "undetected": 5, "updates": 2644, "pre_updates": 39266, "ci_updates": 41324,
+    "comparisons": 44784, "fallbacks": 0, "steps": 2644, "fallbacks_squared": 0,
+    "fallbacks_by_steps": 0, "steps_squared": 485076, "seconds": 0.0024,
+    "frame_errors": [14, 14, 14], "codeword_errors": [15, 15, 15], "bit_errors": [31, 29, 30],
+    "bit_errors_squared": [89, 81, 84], "visits": [3619, 5569, 7544]
+}"""
+
+
+def test_counts_that_the_first_release_stored_are_reused_and_still_right(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "store")) as store, store:
+        store.executescript(STORE_1)
+        row = "557ecab0753c35bb59780f9788601d43", zlib.compress(TALLY_1)
+        store.execute("INSERT INTO blocks VALUES (?, 0, 40, ?)", row)
+    stored, fresh = (
+        sweep("random-n24-m12-s1", Decoder(iterations=3), 1, frames=40, runner=Runner(store=path))
+        for path in (tmp_path / "store", None)
+    )
+    assert stored[0].resumed == 40, f"if no count has changed, put {model_digest()} in SAME_COUNTS"
+    assert counts(stored) == counts(fresh)
 
 
 @pytest.mark.parametrize(

@@ -13,6 +13,7 @@ from ... import golden
 from ...golden import Code, Decoder, transmit
 from ...golden.channel import noise_variance
 from ...golden.errors import require_count
+from .releases import SAME_COUNTS
 
 # A block holds about this many edges in all: enough work to hide the cost of a call.
 _BLOCK_EDGES = 1 << 18
@@ -42,9 +43,9 @@ def model_digest() -> str:
     # NumPy does not promise the same random numbers in every release.
     random = np.random.default_rng(0)
     probe = random.integers(0, 2, 64, dtype=np.uint8), random.standard_normal(8).round(9)
-    return hashlib.sha256(
-        "".join(texts).encode() + b"".join(each.tobytes() for each in probe)
-    ).hexdigest()[:16]
+    content = "".join(texts).encode() + b"".join(each.tobytes() for each in probe)
+    digest = hashlib.sha256(content).hexdigest()[:16]
+    return SAME_COUNTS.get(digest, digest)
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Clocks and area of a core. A measurement is made once for each text of the Verilog."""
 
 import json
+import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -21,11 +22,17 @@ def _once(key: object, measure: Callable[[], Any]) -> dict[str, Any]:
     return json.loads((cached("measurements", repr(key), make) / "result.json").read_text())
 
 
+def _logic(design: Design, progress: Progress) -> dict[str, str]:
+    """The sources without their comments, which name the version."""
+    files = sources(design, progress)
+    return {name: re.sub(r"^//.*\n", "", text, flags=re.M) for name, text in files.items()}
+
+
 def clocks(design: Design, frames: int, ebn0_db: float, progress: Progress) -> Verification:
     """Only a core that is exact on these frames gets a figure."""
     shown = replace(design.hardware, output="codeword", soft=True, trace=True)
     design = replace(design, hardware=shown)
-    key = sources(design, progress), design.decoder, frames, ebn0_db
+    key = _logic(design, progress), design.decoder, frames, ebn0_db
     result = Verification(**_once(key, lambda: verify(design, frames, ebn0_db, progress=progress)))
     if result.mismatches:
         raise ToolError(f"{design.decoder.schedule} is not exact: {result.mismatches[0]}")
@@ -34,7 +41,7 @@ def clocks(design: Design, frames: int, ebn0_db: float, progress: Progress) -> V
 
 def area(design: Design, progress: Progress, *, route: bool = False) -> Synthesis:
     """On an LFE5U-85F."""
-    key = sources(design, progress)["core.v"], synthesis.ECP5_FLOW, route
+    key = _logic(design, progress)["core.v"], synthesis.ECP5_FLOW, route
     return Synthesis(
         **_once(key, lambda: synthesis.synthesise(design, route=route, progress=progress))
     )
