@@ -169,9 +169,7 @@ class Study:
         designs = {
             "W-1944": _design(),
             "W-1944 --interleave 8 --warm-start 2": _design(interleave=8, warm_start=2),
-            "W-1944 --schedule lazy-layered --interleave 8": _design(
-                schedule="lazy-layered", interleave=8
-            ),
+            "W-1944 --schedule lazy-layered": _design(schedule="lazy-layered"),
         }
         return self._routed("Routed", designs)
 
