@@ -39,7 +39,7 @@ _ALIAS = re.compile(
     r"^  (?:(?:wire[^\\\n]*|assign )\\\$signal\$\d+[.\[]\S+ (?: = .*)?|wire \[-1:0\] .*);\n", re.M
 )
 # An element of an array, in an escaped name. Yosys's LUT mapper takes the wire `a[1]` for bit 1 of
-# the wire `a`, and then fails or joins the two.
+# the wire `a`, and may stop with a failed assertion.
 _ELEMENT = re.compile(r"\\\S*\[\S*")
 
 

@@ -124,15 +124,13 @@ class Study:
         levels, model = [race.easy_db, race.hard_db], Decoder(iterations=50, **decoder)
         easy, hard = sweep(code, model, levels, frames=race.frames, runner=self._runner)
         errors = [each["frame_errors"] for each in (easy.after(20), hard.after(20), hard.after(50))]
-        pace = [
-            round(
-                self._run(_design(code, interleave=n, **decoder), race.easy_db).clocks / CORE_FRAMES
-            )
-            if n > 1 or not model.sweeps
-            else ""
-            for n in (1, 8)
-        ]
-        return [code, name, round(easy.mean_visits(20)), *pace, race.frames, *errors]
+
+        def pace(interleave: int) -> int:
+            run = self._run(_design(code, interleave=interleave, **decoder), race.easy_db)
+            return round(run.clocks / run.frames)
+
+        alone = "" if model.sweeps else pace(1)
+        return [code, name, round(easy.mean_visits(20)), alone, pace(8), race.frames, *errors]
 
     def race(self) -> Table:
         rows = []
