@@ -16,6 +16,8 @@ def synth(
     route: bool = True,
     mhz: float = 100.0,
     seed: int = 1,
+    placer: str = "heap",
+    router: str = "router1",
     keep: Path | None = None,
     source: CodeOptions = CodeOptions(),
     options: DecoderOptions = DecoderOptions(),
@@ -34,13 +36,25 @@ def synth(
         The clock that the placer aims at.
     seed
         The placer's seed.
+    placer
+        nextpnr's heap, or static, which is slower and needs less wire.
+    router
+        nextpnr's router1, or router2, which copes with a crowded part.
     keep
         A new folder for the netlist and the tools' logs.
     """
     design = hardware.design(code, source, options)
     with progress() as say:
         result = synthesise(
-            design, target, route=route, mhz=mhz, seed=seed, keep=keep, progress=say
+            design,
+            target,
+            route=route,
+            mhz=mhz,
+            seed=seed,
+            placer=placer,
+            router=router,
+            keep=keep,
+            progress=say,
         )
     if as_json:
         print_json(asdict(result))

@@ -1,7 +1,6 @@
 """Area and speed: Yosys, and for ECP5 parts nextpnr."""
 
 import json
-import re
 import shutil
 import tempfile
 from collections.abc import Callable, Sequence
@@ -9,9 +8,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from ..constraints import TARGETS, Target
-from ..golden import InputError, ToolError
+from ..golden import InputError
 from ..golden.errors import require_choice, require_range
 from .design import Design
+from .routing import PLACERS, ROUTERS, SMALLER, place_and_route
 from .tools import failure, run_tool
 from .verilog import verilog
 
@@ -21,14 +21,6 @@ _XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}
 _XILINX_LUTS |= {"SRL16E": 1, "SRLC32E": 1} | {f"LUT{inputs}": 1 for inputs in range(1, 7)}
-_SMALLER = "fewer --lanes, a smaller --interleave or narrower words"
-_RESOURCES = {
-    "TRELLIS_COMB": "LUTs",
-    "TRELLIS_FF": "flip-flops",
-    "TRELLIS_RAMW": "distributed RAMs",
-    "DP16KD": "block RAMs",
-    "MULT18X18D": "multipliers",
-}
 
 
 @dataclass(frozen=True)
@@ -70,56 +62,6 @@ def map_cells(folder: Path, files: Sequence[str], top: str, target: Target) -> S
     )
 
 
-def shortage(log: str, target: Target) -> str | None:
-    """What nextpnr's `log` says that the part has too little of."""
-    usage = re.findall(r"(\w+):\s+(\d+)/\s*(\d+)\s+\d+%", log)
-    short = [
-        f"{used} {_RESOURCES.get(name, name)}, and there are {available}"
-        for name, used, available in usage
-        if int(used) > int(available)
-    ]
-    if not short:
-        return None
-    return f"the core does not fit an {target.part}: it needs {'; '.join(short)}"
-
-
-def _critical_path(report: dict) -> list[str]:
-    clocked = [
-        p for p in report["critical_paths"] if "posedge" in p["from"] and "posedge" in p["to"]
-    ]
-    steps, arrival, path = [], 0.0, clocked[0]["path"] if clocked else []
-    for step in path:
-        arrival += step["delay"]
-        if step["type"] == "routing":
-            # The nets between named ones have only Yosys's serial numbers.
-            if not step["net"].startswith("$") or step is path[-2]:
-                steps.append(f"{arrival:5.1f} ns  {step['net']}")
-    return steps
-
-
-def place_and_route(
-    folder: Path,
-    target: Target,
-    options: Sequence[object],
-    estimate: Synthesis,
-    remedy: str = _SMALLER,
-) -> Synthesis:
-    """Route the netlist that `map_cells` has left. `remedy` is for one that does not fit."""
-    device = [f"--{target.device}", "--package", target.package, "--speed", target.speed]
-    files = ["--json", "core.json", "--report", "report.json"]
-    succeeded, log = run_tool("nextpnr", [*device, *options, *files], folder)
-    if not succeeded:
-        message = shortage(log, target)
-        raise ToolError(f"{message}. Take {remedy}") if message else failure("nextpnr", log)
-    report = json.loads((folder / "report.json").read_text())
-    return replace(
-        estimate,
-        fmax_mhz=round(min(clock["achieved"] for clock in report["fmax"].values()), 1),
-        critical_path=_critical_path(report),
-        lut_sites=report["utilization"]["TRELLIS_COMB"]["used"],
-    )
-
-
 def synthesise(
     design: Design,
     target: str = "ecp5-85k",
@@ -127,6 +69,8 @@ def synthesise(
     route: bool = True,
     mhz: float = 100.0,
     seed: int = 1,
+    placer: str = "heap",
+    router: str = "router1",
     keep: Path | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Synthesis:
@@ -134,6 +78,8 @@ def synthesise(
     require_choice("target", target, tuple(TARGETS))
     require_range("--mhz", mhz, 1, 1000)
     require_range("--seed", seed, 0, 2**31 - 1)
+    require_choice("placer", placer, PLACERS)
+    require_choice("router", router, ROUTERS)
     if keep and (keep.exists() or not keep.parent.is_dir()):
         raise InputError(f"cannot make the folder {keep}: give a new one inside one that exists")
     device = TARGETS[target]
@@ -148,8 +94,10 @@ def synthesise(
                 return estimate
             progress(f"Placing and routing {estimate.luts} LUTs with nextpnr")
             options = ["--out-of-context", "--timing-allow-fail", "--freq", mhz, "--seed", seed]
-            remedy = f"a larger --target, or {_SMALLER}"
-            return place_and_route(folder, device, options, estimate, remedy)
+            options += ["--placer", placer, "--router", router]
+            remedy = f"a larger --target, or {SMALLER}"
+            routed = place_and_route(folder, device, options, progress, remedy)
+            return replace(estimate, **routed._asdict())
         finally:
             if keep:
                 shutil.copytree(folder, keep)

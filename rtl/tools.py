@@ -2,7 +2,7 @@
 
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -15,26 +15,43 @@ _ENTRIES = {
 }
 
 
-def run_tool(tool: str, arguments: Sequence[object], folder: Path) -> tuple[bool, str]:
+def run_tool(
+    tool: str,
+    arguments: Sequence[object],
+    folder: Path,
+    listen: Callable[[str], None] = lambda line: None,
+) -> tuple[bool, str]:
     """Returns whether the tool succeeded, and what it said, which it also leaves in TOOL.log.
 
-    The tools are WebAssembly, and see files only by paths relative to `folder`.
+    `listen` hears each line at once. The tools are WebAssembly, and see files only by paths
+    relative to `folder`.
     """
     package, entry = _ENTRIES[tool]
     if not find_spec(package):
         raise ToolError(f"{tool} is not installed: in the checkout, run `pip install '.[fpga]'`")
     program = f"import sys, {package}; sys.exit({package}.{entry}(sys.argv[1:]))"
     log = folder / f"{tool}.log"
-    with log.open("w") as output:
-        done = subprocess.run(
+    with (
+        log.open("w", encoding="utf-8", buffering=1) as copy,
+        subprocess.Popen(
             [sys.executable, "-c", program, *map(str, arguments)],
             cwd=folder,
             stdin=subprocess.DEVNULL,
-            stdout=output,
+            stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
-            check=False,
-        )
-    return done.returncode == 0, log.read_text(errors="replace")
+            encoding="utf-8",
+            errors="replace",
+        ) as child,
+    ):
+        try:
+            for line in child.stdout or ():
+                copy.write(line)
+                listen(line)
+        except BaseException:
+            # Leaving the block waits for the tool, which may have hours to go.
+            child.kill()
+            raise
+    return child.returncode == 0, log.read_text(encoding="utf-8")
 
 
 def failure(tool: str, log: str) -> ToolError:

@@ -2,10 +2,12 @@
 
 import tempfile
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from ...constraints import Target
-from ..synthesis import Synthesis, map_cells, place_and_route
+from ..routing import place_and_route
+from ..synthesis import Synthesis, map_cells
 from ..tools import require_tool
 
 # The slowest speed grade, so that the bitstream suits every ULX3S with this part.
@@ -25,7 +27,7 @@ def build_bitstream(
         estimate = map_cells(folder, [f"{top}.v", f"{board}.v"], board, _PART)
         progress("Placing and routing with nextpnr")
         options = ["--lpf", f"{board}.lpf", "--seed", 1, "--textcfg", "routed.config"]
-        synthesis = place_and_route(folder, _PART, options, estimate)
+        routed = place_and_route(folder, _PART, options, progress)
         progress("Packing the bitstream")
         require_tool("ecppack", ["--compress", "routed.config", "board.bit"], folder)
-        return (folder / "board.bit").read_bytes(), synthesis
+        return (folder / "board.bit").read_bytes(), replace(estimate, **routed._asdict())

@@ -1,0 +1,85 @@
+"""Running Yosys and nextpnr, and reading what they say."""
+
+import os
+
+import pytest
+from cirbp.constraints import TARGETS
+from cirbp.golden import Decoder, ToolError, load_code, random_code
+from cirbp.rtl import Design, routing, synthesis, synthesise, tools
+from cirbp.rtl.routing import shortage
+from cores import needs_yosys
+
+
+@pytest.fixture
+def mock_nextpnr(tmp_path, monkeypatch):
+    """Puts a Python statement in the place of nextpnr."""
+
+    def install(statement):
+        (tmp_path / "mock_tool.py").write_text(f"import os, time\ndef run(_):\n    {statement}\n")
+        monkeypatch.syspath_prepend(tmp_path)
+        monkeypatch.setitem(tools._ENTRIES, "nextpnr", ("mock_tool", "run"))
+
+    return install
+
+
+def test_a_core_that_does_not_fit_is_told_what_ran_out():
+    log = "Info: \t DP16KD:  130/  56  232%\nInfo: \t TRELLIS_FF:  9000/ 24288  37%\n"
+    message = shortage(log, TARGETS["ecp5-25k"])
+    assert "130 block RAMs, and there are 56" in message
+    assert "flip-flops" not in message
+
+
+def test_a_failure_that_only_the_log_has_is_told(tmp_path, monkeypatch):
+    (tmp_path / "synthesis.log").write_text("mapping\nERROR: Assert `a == b' failed\n")
+    monkeypatch.setattr(synthesis, "run_tool", lambda *arguments: (False, ""))
+    with pytest.raises(ToolError, match="yosys failed: ERROR: Assert"):
+        synthesis.map_cells(tmp_path, ["core.v"], "top", TARGETS["ecp5-25k"])
+
+
+def test_the_routers_progress_is_told(mock_nextpnr, tmp_path):
+    log = (
+        "Info:       9000 |      410       8589 |   61   938 |     13000|    0.51    4.61|\n"
+        "Info:      10000 |      471       9528 |   61   939 |     12345|    0.52    5.13|\n"
+        "Info:     iter=7 wires=460928 overused=53 overuse=55 resources=9 overused=0\n"
+        "ERROR: out of luck"
+    )
+    mock_nextpnr(f"print({log!r}); return 1")
+    said = []
+    with pytest.raises(ToolError, match="nextpnr failed: ERROR: out of luck"):
+        routing.place_and_route(tmp_path, TARGETS["ecp5-25k"], [], said.append)
+    assert said == ["Routing: 12345 connections to go", "Routing: 53 wires overused after round 7"]
+    assert (tmp_path / "nextpnr.log").read_text() == log + "\n"
+
+
+def test_an_interrupt_ends_the_tool(mock_nextpnr, tmp_path):
+    mock_nextpnr("print(os.getpid(), flush=True); time.sleep(60); open('finished', 'w')")
+
+    def interrupt(line):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        tools.run_tool("nextpnr", [], tmp_path, interrupt)
+    with pytest.raises(ProcessLookupError):
+        os.kill(int((tmp_path / "nextpnr.log").read_text()), 0)
+    assert not (tmp_path / "finished").exists()
+
+
+@needs_yosys
+@pytest.mark.slow
+@pytest.mark.parametrize("target", ["ecp5-25k", "xilinx-7"])
+def test_synthesis_finds_the_block_rams(target):
+    result = synthesise(Design(load_code("wifi-1944-r12")), target)
+    assert result.brams >= 20
+    assert 1000 < result.luts < 15_000
+    assert bool(result.critical_path) == (result.fmax_mhz is not None) == (target != "xilinx-7")
+
+
+@needs_yosys
+@pytest.mark.slow
+def test_the_other_placer_and_router_are_used(tmp_path):
+    design = Design(random_code(8, 4, 1), Decoder(schedule="layered", rule="min-sum"))
+    said, flow = [], {"placer": "static", "router": "router2"}
+    result = synthesise(design, "ecp5-25k", keep=tmp_path / "kept", progress=said.append, **flow)
+    assert result.fmax_mhz > 25
+    assert said[-1].startswith("Routing: 0 wires overused")
+    assert "overlap: COMB" in (tmp_path / "kept" / "nextpnr.log").read_text()
