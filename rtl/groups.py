@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from ..golden.schedules.shuffle import XORSHIFT, seat_bits, seating
 from .arbiter import feed
-from .logic import Wire, bits_for, choose, delay, fit, pulse, wire
+from .logic import Wire, bits_for, choose_hot, delay, fit, pulse, wire
 from .memory import Queue, lookup
 from .refresher import change_layout
 from .shapes import Shapes
@@ -20,16 +20,21 @@ _MATCHING = 2
 
 
 def first_in_turn(m: Module, mask: Value, r: Value) -> Value:
-    """The index i of a set bit of `mask` for which `i XOR r` is least."""
-    level: list[tuple[Wire, Wire]] = [(bit, Const(0, 0)) for bit in wire(m, mask)]
-    for prefer_odd in r:
-        level += [(Const(0), level[0][1])] * (len(level) % 2)
-        pairs, level = zip(level[::2], level[1::2], strict=True), []
-        for (even, even_index), (odd, odd_index) in pairs:
-            side = wire(m, Mux(prefer_odd, odd, ~even))
-            index = Mux(side, odd_index, even_index) if len(even_index) else even_index
-            level.append((wire(m, even | odd), wire(m, Cat(index, side))))
-    return level[0][1]
+    """Of the set bits of `mask`, only the one whose index i gives the least `i XOR r`."""
+    hot = level = list(wire(m, mask))
+    for depth, prefer_odd in enumerate(r):
+        level = level + [Const(0)] * (len(level) % 2)
+        pairs = list(zip(level[::2], level[1::2], strict=True))
+        yields = wire(m, Cat(Cat(odd & prefer_odd, even & ~prefer_odd) for even, odd in pairs))
+        hot = [bit & ~yields[i >> depth] for i, bit in enumerate(hot)]
+        level = list(wire(m, Cat(even | odd for even, odd in pairs)))
+    return wire(m, Cat(hot))
+
+
+def _index(hot: Value, width: int) -> Value:
+    return Cat(
+        Cat(bit for i, bit in enumerate(hot) if i >> place & 1).any() for place in range(width)
+    )
 
 
 def _xorshift(x: Value) -> Value:
@@ -60,17 +65,18 @@ class Groups(wiring.Component):
         )
 
     def _keep(self, m: Module) -> list[Value]:
-        """The group of the variable in each seat."""
+        """The group of the variable in each seat, 2 clocks after its change."""
         shapes, shift = self._shapes, bits_for(self._parts)
         writers = {}
         for bank, changes in enumerate(self.changes):
             for part, change in enumerate(changes):
                 group = change.d * shapes.decoder.n_g >> shapes.widths.ci_bits
-                group = wire(m, fit(group, bits_for(len(self._group))))
+                group = delay(m, fit(group, bits_for(len(self._group))))
                 local = change.address[shift:]
-                # Decoded in two halves, so that each variable needs only one gate.
-                low = wire(m, Mux(change.valid, 1 << local[:3], 0))
-                high = wire(m, 1 << local[3:])
+                # Decoded in two halves, so that each variable needs only one gate. Without the
+                # registers, synthesis repeats part of the decoding for each.
+                low = pulse(m, Mux(change.valid, 1 << local[:3], 0))
+                high = delay(m, 1 << local[3:])
                 writers[bank, part] = group, low, high
         groups = []
         for variable in seating(shapes.design.code.n).tolist():
@@ -91,16 +97,17 @@ class Groups(wiring.Component):
         occupied = delay(m, Cat(row.any() for row in rows))
         # `group` is at the top long before the search, but the members may just have changed.
         waiting, spent = Signal(range(_MATCHING + 1), init=_MATCHING), Signal()
-        done, has_row = Signal(len(rows)), Signal()
-        row, seats_row = (Signal(len(r) - _ROW_BITS, name=name) for name in ("row", "seats_row"))
-        seats, going = Signal(size), Signal()
+        # `row` is one-hot: so each row's select stays near that row.
+        done, row, has_row = Signal(len(rows)), Signal(len(rows), reset_less=True), Signal()
+        seats, seats_row, going = Signal(size), Signal(len(r) - _ROW_BITS), Signal()
 
         seat = first_in_turn(m, seats, r[:_ROW_BITS])
         with m.If(going):
-            m.d.sync += seats.eq(seats & ~(1 << seat))
+            m.d.sync += seats.eq(seats & ~seat)
         takes_row = has_row & (seats == 0)
         with m.If(takes_row):
-            m.d.sync += [seats.eq(choose(row, rows)), seats_row.eq(row), has_row.eq(0)]
+            m.d.sync += [seats.eq(choose_hot(row, rows)), has_row.eq(0)]
+            m.d.sync += seats_row.eq(_index(row, len(seats_row)))
 
         left = wire(m, occupied & ~done)
         first = first_in_turn(m, left, r[_ROW_BITS:])
@@ -114,11 +121,11 @@ class Groups(wiring.Component):
             with m.If(occupied.any()):
                 m.d.sync += [group.eq(matched), waiting.eq(_MATCHING), skimming.eq(0)]
         with m.Elif(~spent & (~has_row | takes_row)):
-            m.d.sync += [row.eq(first), has_row.eq(left.any()), done.eq(done | 1 << first)]
+            m.d.sync += [row.eq(first), has_row.eq(left.any()), done.eq(done | first)]
             with m.If(left == 0):
                 m.d.sync += [group.eq(group - 1), spent.eq(group == 0)]
                 m.d.sync += [waiting.eq(_MATCHING), done.eq(0), skimming.eq(1)]
-        return going & seats.any(), Cat(seat, seats_row), going
+        return going & seats.any(), Cat(_index(seat, _ROW_BITS), seats_row), going
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
@@ -130,7 +137,8 @@ class Groups(wiring.Component):
             m.d.sync += random.eq(_xorshift(random))
 
         search = Module()
-        m.submodules.search = ResetInserter(~self.selecting)(search)
+        # The last change takes a clock longer to land.
+        m.submodules.search = ResetInserter(~(self.selecting & pulse(m, self.selecting)))(search)
         found, seat, going = self._search(search, self._keep(m), random[: seat_bits(n)])
         seated = [divmod(variable, shapes.graph.z) for variable in seating(n).tolist()]
         table = [{"column": column, "k": k} for column, k in seated]

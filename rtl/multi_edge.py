@@ -82,7 +82,11 @@ class MultiEdgeDatapath(Datapath):
                 )
         for bank, refresher in enumerate(self.refreshers):
             m.submodules[f"refresher{bank}"] = refresher
+            write = self.banks[bank].w
             m.d.comb += [
+                refresher.writing.eq(write.en),
+                refresher.written.eq(write.address),
+                refresher.new_head.eq(write.head),
                 refresher.reading.eq(committer.reading & (committer.place.bank == bank)),
                 refresher.address.eq(committer.place.address),
                 committer.pending[bank].eq(refresher.pending),

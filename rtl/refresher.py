@@ -25,14 +25,27 @@ class Refresher(wiring.Component):
     a lane whose queue is `crowded` may send only `in_flight` more. A note is stored first, and its
     variable summed after, so the last of a variable's `changes` is right, in any order of notes.
 
+    With several lanes it keeps a copy of each `new_head` that the VN memory is `writing`, so that
+    the queues stay narrow.
+
     While it is not `busy`, `pending` gives the C~ at `address`, 2 clocks after `reading`.
     """
 
     def __init__(self, shapes: Shapes, bank: int, lanes: int, parts: int, in_flight: int) -> None:
         self._shapes, self._bank, self._in_flight = shapes, shapes.banks[bank], in_flight
         self._shift = bits_for(parts)
-        fields = {"address": shapes.address, "slot": shapes.slot, "new": shapes.message}
-        self.note = StructLayout({**fields, "last_slot": shapes.slot, "head": shapes.head})
+        self._depth = -(-self._bank.depth >> self._shift)
+        slot = range(self._bank.slots)
+        self.note = StructLayout(
+            {
+                "address": max(bits_for(self._bank.depth), self._shift),
+                "slot": slot,
+                "last_slot": slot if self._bank.common_slots < self._bank.slots else 0,
+                "new": shapes.message,
+                # One lane has no queue, and its flip-flops are cheaper than a memory.
+                "head": shapes.head if lanes == 1 else 0,
+            }
+        )
         super().__init__(
             {
                 "valid": In(lanes),
@@ -41,6 +54,9 @@ class Refresher(wiring.Component):
                 "clashing": Out(1),  # two lanes want one part
                 "busy": Out(1),
                 "changes": Out(change_layout(shapes)).array(parts),
+                "writing": In(1),
+                "written": In(shapes.address),
+                "new_head": In(shapes.head),
                 "reading": In(1),
                 "address": In(shapes.address),
                 "pending": Out(shapes.messages(self._bank.slots)),
@@ -74,10 +90,21 @@ class Refresher(wiring.Component):
         m.d.comb += self.clashing.eq((waiting & ~ready).any())
         return notes, waiting.any()
 
+    def _head(self, m: Module, part: int, stored: Wire, note: Wire) -> Wire:
+        """L and the channel value of a note's variable, 3 clocks after the note."""
+        if len(self.notes) == 1:
+            return delay(m, note.head, 3)
+        shift, written = self._shift, self.written
+        ram = m.submodules[f"heads{part}"] = Ram(self._shapes.head, self._depth)
+        ours = self.writing & (written[:shift] == part)
+        m.d.comb += ram.write(ours, written[shift:], self.new_head)
+        m.d.comb += ram.read(stored, delay(m, note.address[shift:]))
+        return delay(m, ram.r_data)
+
     def _refresh(self, m: Module, part: int, valid: Wire, note: Wire) -> tuple[Wire, Wire]:
         """Returns the part's word of C~, and whether a note is still on its way through it."""
         shapes, slots, shift = self._shapes, self._bank.slots, self._shift
-        ram = Ram(shapes.messages(slots), -(-self._bank.depth >> shift))
+        ram = Ram(shapes.messages(slots), self._depth)
         m.submodules[f"pending{part}"] = ram
         m.submodules[f"innovation{part}"] = unit = InnovationUnit(shapes)
         stored, local = pulse(m, valid), note.address[shift:]
@@ -88,7 +115,7 @@ class Refresher(wiring.Component):
         # The committer masks the slots itself.
         last_slot = delay(m, Mux(self.reading, -1, delay(m, note.last_slot)))[: shapes.slot.width]
         kept = [Mux(self._bank.has(i, last_slot), c, 0) for i, c in enumerate(ram.r_data)]
-        word, head = delay(m, ram.r_data.shape()(Cat(kept))), delay(m, note.head, 3)
+        word, head = delay(m, ram.r_data.shape()(Cat(kept))), self._head(m, part, stored, note)
         summing = sum_latency(slots) + 1
         m.d.comb += [
             unit.ahead.eq(delay(m, sum_ahead(m, shapes, head.channel, list(word)))),

@@ -142,8 +142,14 @@ FAULTS = [
             (
                 "the choice in a group is not random",
                 "groups.py",
-                "Mux(prefer_odd, odd, ~even)",
-                "~even",
+                "Cat(odd & prefer_odd, even & ~prefer_odd)",
+                "Cat(0, even)",
+            ),
+            (
+                "the search reads a group before its last change",
+                "groups.py",
+                "self.selecting & pulse(m, self.selecting)",
+                "self.selecting",
             ),
         ],
     }.items()
