@@ -16,8 +16,7 @@ def synth(
     route: bool = True,
     mhz: float = 100.0,
     seed: int = 1,
-    placer: str = "heap",
-    router: str = "router1",
+    crowded: bool = False,
     keep: Path | None = None,
     source: CodeOptions = CodeOptions(),
     options: DecoderOptions = DecoderOptions(),
@@ -36,10 +35,9 @@ def synth(
         The clock that the placer aims at.
     seed
         The placer's seed.
-    placer
-        nextpnr's heap, or static, which is slower and needs less wire.
-    router
-        nextpnr's router1, or router2, which copes with a crowded part.
+    crowded
+        Map and place for the least wire instead of the least delay: for an ECP5 core whose
+        routing does not finish.
     keep
         A new folder for the netlist and the tools' logs.
     """
@@ -51,8 +49,7 @@ def synth(
             route=route,
             mhz=mhz,
             seed=seed,
-            placer=placer,
-            router=router,
+            crowded=crowded,
             keep=keep,
             progress=say,
         )

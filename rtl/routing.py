@@ -10,8 +10,6 @@ from ..constraints import Target
 from ..golden import ToolError
 from .tools import failure, run_tool
 
-PLACERS = ("heap", "static")
-ROUTERS = ("router1", "router2")
 SMALLER = "fewer --lanes, a smaller --interleave or narrower words"
 _RESOURCES = {
     "TRELLIS_COMB": "LUTs",
@@ -24,7 +22,6 @@ _RESOURCES = {
 _NEWS = {
     r"Running simulated annealing placer": "Refining the placement",
     r"\d0000 \|[\d ]+\|[\d ]+\| *(\d+)\|": r"Routing: \1 connections to go",
-    r"iter=(\d+) wires=\d+ overused=(\d+)": r"Routing: \2 wires overused after round \1",
 }
 
 

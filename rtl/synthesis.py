@@ -11,12 +11,15 @@ from ..constraints import TARGETS, Target
 from ..golden import InputError
 from ..golden.errors import require_choice, require_range
 from .design import Design
-from .routing import PLACERS, ROUTERS, SMALLER, place_and_route
+from .routing import SMALLER, place_and_route
 from .tools import failure, run_tool
 from .verilog import verilog
 
 # The last step of synth_ecp5, which only names the cells, is slow.
 ECP5_FLOW = "synth_ecp5 -top {top} -run :check; blackbox =A:whitebox; write_json core.json"
+# For the least wire: no wide LUTs, whose parts must share a tile, and a placer blind to timing.
+_CROWDED_FLOW = ECP5_FLOW.replace("-run", "-nowidelut -run")
+_CROWDED_PLACER = ("--placer", "static", "--no-tmdriv")
 _XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}
@@ -37,9 +40,12 @@ class Synthesis:
     lut_sites: int | None = None  # `luts`, and those that the packer adds to feed carry chains
 
 
-def map_cells(folder: Path, files: Sequence[str], top: str, target: Target) -> Synthesis:
+def map_cells(
+    folder: Path, files: Sequence[str], top: str, target: Target, crowded: bool = False
+) -> Synthesis:
     """Run Yosys on the Verilog `files` in `folder`, and count what it makes of them."""
-    flow = (ECP5_FLOW if target.device else _XILINX_FLOW).format(top=top)
+    ecp5 = _CROWDED_FLOW if crowded else ECP5_FLOW
+    flow = (ecp5 if target.device else _XILINX_FLOW).format(top=top)
     script = f"read_verilog {' '.join(files)}; {flow}; tee -q -o cells.json stat -json"
     succeeded, said = run_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
     if not succeeded:
@@ -69,17 +75,17 @@ def synthesise(
     route: bool = True,
     mhz: float = 100.0,
     seed: int = 1,
-    placer: str = "heap",
-    router: str = "router1",
+    crowded: bool = False,
     keep: Path | None = None,
     progress: Callable[[str], None] = lambda text: None,
 ) -> Synthesis:
-    """Synthesise a core by itself, without pins. `keep` is a new folder for the tools' files."""
+    """Synthesise a core by itself, without pins. `keep` is a new folder for the tools' files.
+
+    `crowded` maps and places an ECP5 core for the least wire, instead of the least delay.
+    """
     require_choice("target", target, tuple(TARGETS))
     require_range("--mhz", mhz, 1, 1000)
     require_range("--seed", seed, 0, 2**31 - 1)
-    require_choice("placer", placer, PLACERS)
-    require_choice("router", router, ROUTERS)
     if keep and (keep.exists() or not keep.parent.is_dir()):
         raise InputError(f"cannot make the folder {keep}: give a new one inside one that exists")
     device = TARGETS[target]
@@ -89,12 +95,12 @@ def synthesise(
             progress("Writing the Verilog")
             (folder / "core.v").write_text(verilog(design), encoding="utf-8")
             progress("Synthesising with Yosys (which takes two minutes to get ready, once)")
-            estimate = map_cells(folder, ["core.v"], design.hardware.name, device)
+            estimate = map_cells(folder, ["core.v"], design.hardware.name, device, crowded)
             if not (route and device.device):
                 return estimate
             progress(f"Placing and routing {estimate.luts} LUTs with nextpnr")
             options = ["--out-of-context", "--timing-allow-fail", "--freq", mhz, "--seed", seed]
-            options += ["--placer", placer, "--router", router]
+            options += _CROWDED_PLACER if crowded else ()
             remedy = f"a larger --target, or {SMALLER}"
             routed = place_and_route(folder, device, options, progress, remedy)
             return replace(estimate, **routed._asdict())

@@ -31,8 +31,6 @@ def test_a_table_replaces_only_itself(tmp_path, monkeypatch):
     [
         ("benchmark hardware speed", "choose from schedules"),
         ("synth N-500 --target ice40", "choose from ecp5-12k"),
-        ("synth N-500 --placer sa", "choose from heap"),
-        ("synth N-500 --router 2", "choose from router1"),
         ("synth N-500 --keep .", "give a new one"),
         ("verify N-500 --frames 0", "from 1 to"),
         ("verify N-500 --ebn0 high", "give numbers"),

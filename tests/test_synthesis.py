@@ -38,16 +38,16 @@ def test_a_failure_that_only_the_log_has_is_told(tmp_path, monkeypatch):
 
 def test_the_routers_progress_is_told(mock_nextpnr, tmp_path):
     log = (
+        "Info: Running simulated annealing placer for refinement.\n"
         "Info:       9000 |      410       8589 |   61   938 |     13000|    0.51    4.61|\n"
         "Info:      10000 |      471       9528 |   61   939 |     12345|    0.52    5.13|\n"
-        "Info:     iter=7 wires=460928 overused=53 overuse=55 resources=9 overused=0\n"
         "ERROR: out of luck"
     )
     mock_nextpnr(f"print({log!r}); return 1")
     said = []
     with pytest.raises(ToolError, match="nextpnr failed: ERROR: out of luck"):
         routing.place_and_route(tmp_path, TARGETS["ecp5-25k"], [], said.append)
-    assert said == ["Routing: 12345 connections to go", "Routing: 53 wires overused after round 7"]
+    assert said == ["Refining the placement", "Routing: 12345 connections to go"]
     assert (tmp_path / "nextpnr.log").read_text() == log + "\n"
 
 
@@ -76,10 +76,10 @@ def test_synthesis_finds_the_block_rams(target):
 
 @needs_yosys
 @pytest.mark.slow
-def test_the_other_placer_and_router_are_used(tmp_path):
-    design = Design(random_code(8, 4, 1), Decoder(schedule="layered", rule="min-sum"))
-    said, flow = [], {"placer": "static", "router": "router2"}
-    result = synthesise(design, "ecp5-25k", keep=tmp_path / "kept", progress=said.append, **flow)
+@pytest.mark.parametrize("crowded", [False, True])
+def test_a_crowded_core_has_no_wide_luts_and_another_placer(tmp_path, crowded):
+    design = Design(random_code(8, 4, 1), Decoder(schedule="layered"))
+    result = synthesise(design, "ecp5-25k", crowded=crowded, keep=tmp_path / "kept")
     assert result.fmax_mhz > 25
-    assert said[-1].startswith("Routing: 0 wires overused")
-    assert "overlap: COMB" in (tmp_path / "kept" / "nextpnr.log").read_text()
+    assert ("PFUMX" in (tmp_path / "kept" / "cells.json").read_text()) != crowded
+    assert ("HeAP" in (tmp_path / "kept" / "nextpnr.log").read_text()) != crowded

@@ -154,8 +154,8 @@ class Study:
     def _routed(self, title: str, designs: dict[str, Design]) -> Table:
         rows = []
         for name, design in designs.items():
-            size, run = area(design, self._progress, route=True), self._run(design)
-            mhz = size.fmax_mhz or math.nan
+            size = area(design, self._progress, route=True, crowded="--crowded" in name)
+            run, mhz = self._run(design), size.fmax_mhz or math.nan
             pace = f"{1000 / mhz * sum(run.frame_clocks) / run.updates:.0f}"
             cells = size.luts, size.lut_sites, size.ffs, size.brams
             alone = design.hardware.interleave == 1
@@ -173,7 +173,7 @@ class Study:
 
     def large(self) -> Table:
         designs = {code: _design(code) for code in ("N-500", "N-1848")}
-        designs["W-1944 --schedule me-lmd-cirbp --lanes 4"] = _design(
+        designs["W-1944 --schedule me-lmd-cirbp --lanes 4 --crowded"] = _design(
             schedule="me-lmd-cirbp", lanes=4
         )
         return self._routed("Larger cores, routed", designs)

@@ -39,9 +39,10 @@ def clocks(design: Design, frames: int, ebn0_db: float, progress: Progress) -> V
     return result
 
 
-def area(design: Design, progress: Progress, *, route: bool = False) -> Synthesis:
+def area(
+    design: Design, progress: Progress, *, route: bool = False, crowded: bool = False
+) -> Synthesis:
     """On an LFE5U-85F."""
-    key = _logic(design, progress)["core.v"], synthesis.ECP5_FLOW, route
-    return Synthesis(
-        **_once(key, lambda: synthesis.synthesise(design, route=route, progress=progress))
-    )
+    flow: dict[str, Any] = {"crowded": crowded, "route": route}
+    key = _logic(design, progress)["core.v"], synthesis.ECP5_FLOW, flow
+    return Synthesis(**_once(key, lambda: synthesis.synthesise(design, progress=progress, **flow)))
