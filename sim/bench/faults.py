@@ -145,6 +145,8 @@ FAULTS = [
                 "Cat(odd & prefer_odd, even & ~prefer_odd)",
                 "Cat(0, even)",
             ),
+        ],
+        "one-walker": [
             (
                 "the search reads a group before its last change",
                 "groups.py",

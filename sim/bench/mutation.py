@@ -49,6 +49,7 @@ def cores() -> dict[str, Design]:
         "layered": design(shown(), schedule="layered"),
         "lazy": design(shown(), schedule="lazy-layered"),
         "multi-edge": design(shown(lanes=2), schedule="me-lmd-cirbp", n_p=7, n_g=4),
+        "one-walker": design(shown(), schedule="me-cirbp", n_p=1, n_g=4),
     }
 
 
