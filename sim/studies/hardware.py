@@ -156,7 +156,8 @@ class Study:
         for name, design in designs.items():
             size = area(design, self._progress, route=True, crowded="--crowded" in name)
             run, mhz = self._run(design), size.fmax_mhz or math.nan
-            pace = f"{1000 / mhz * sum(run.frame_clocks) / run.updates:.0f}"
+            ns = 1000 / mhz * sum(run.frame_clocks) / run.updates
+            pace = f"{ns:.1f}" if ns < 10 else f"{ns:.0f}"
             cells = size.luts, size.lut_sites, size.ffs, size.brams
             alone = design.hardware.interleave == 1
             rows.append([f"`{name}`", *cells, mhz, pace if alone else "", _rate(design, run, mhz)])
@@ -167,6 +168,7 @@ class Study:
         designs = {
             "W-1944": _design(),
             "W-1944 --interleave 8 --warm-start 2": _design(interleave=8, warm_start=2),
+            "W-1944 --schedule layered": _design(schedule="layered"),
             "W-1944 --schedule lazy-layered": _design(schedule="lazy-layered"),
         }
         return self._routed("Routed", designs)
