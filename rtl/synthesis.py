@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from ..constraints import TARGETS, Target
 from ..golden import InputError
@@ -16,10 +17,7 @@ from .tools import failure, run_tool
 from .verilog import verilog
 
 # The last step of synth_ecp5, which only names the cells, is slow.
-ECP5_FLOW = "synth_ecp5 -top {top} -run :check; blackbox =A:whitebox; write_json core.json"
-# For the least wire: no wide LUTs, whose parts must share a tile, and a placer blind to timing.
-_CROWDED_FLOW = ECP5_FLOW.replace("-run", "-nowidelut -run")
-_CROWDED_PLACER = ("--placer", "static", "--no-tmdriv")
+_ECP5_END = "-run :check; blackbox =A:whitebox; write_json core.json"
 _XILINX_FLOW = "synth_xilinx -top {top} -flatten -noiopad"
 # The LUTs that each of these 7-series cells takes.
 _XILINX_LUTS = {"RAM32M": 4, "RAM64M": 4, "RAM32X1D": 2, "RAM64X1D": 2, "RAM128X1D": 4, "INV": 1}
@@ -40,12 +38,24 @@ class Synthesis:
     lut_sites: int | None = None  # `luts`, and those that the packer adds to feed carry chains
 
 
+class Flow(NamedTuple):
+    yosys: str
+    nextpnr: tuple[str, ...] = ()
+
+
+def ecp5_flow(crowded: bool) -> Flow:
+    if not crowded:
+        return Flow(f"synth_ecp5 -top {{top}} {_ECP5_END}")
+    # For the least wire: no wide LUTs, whose parts must share a tile, and a placer blind to timing.
+    placer = ("--placer", "static", "--no-tmdriv")
+    return Flow(f"synth_ecp5 -top {{top}} -nowidelut {_ECP5_END}", placer)
+
+
 def map_cells(
     folder: Path, files: Sequence[str], top: str, target: Target, crowded: bool = False
 ) -> Synthesis:
     """Run Yosys on the Verilog `files` in `folder`, and count what it makes of them."""
-    ecp5 = _CROWDED_FLOW if crowded else ECP5_FLOW
-    flow = (ecp5 if target.device else _XILINX_FLOW).format(top=top)
+    flow = (ecp5_flow(crowded).yosys if target.device else _XILINX_FLOW).format(top=top)
     script = f"read_verilog {' '.join(files)}; {flow}; tee -q -o cells.json stat -json"
     succeeded, said = run_tool("yosys", ["-q", "-l", "synthesis.log", "-p", script], folder)
     if not succeeded:
@@ -100,7 +110,7 @@ def synthesise(
                 return estimate
             progress(f"Placing and routing {estimate.luts} LUTs with nextpnr")
             options = ["--out-of-context", "--timing-allow-fail", "--freq", mhz, "--seed", seed]
-            options += _CROWDED_PLACER if crowded else ()
+            options += ecp5_flow(crowded).nextpnr
             remedy = f"a larger --target, or {SMALLER}"
             routed = place_and_route(folder, device, options, progress, remedy)
             return replace(estimate, **routed._asdict())

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +44,6 @@ def area(
     design: Design, progress: Progress, *, route: bool = False, crowded: bool = False
 ) -> Synthesis:
     """On an LFE5U-85F."""
-    flow: dict[str, Any] = {"crowded": crowded, "route": route}
-    key = _logic(design, progress)["core.v"], synthesis.ECP5_FLOW, flow
-    return Synthesis(**_once(key, lambda: synthesis.synthesise(design, progress=progress, **flow)))
+    key = _logic(design, progress)["core.v"], synthesis.ecp5_flow(crowded), route
+    run = partial(synthesis.synthesise, design, route=route, crowded=crowded, progress=progress)
+    return Synthesis(**_once(key, run))
